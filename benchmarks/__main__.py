@@ -1,0 +1,45 @@
+"""Run the benchmarks and print their tables; with --write, put them in docs/benchmarks.md."""
+
+import argparse
+import importlib
+import multiprocessing
+import re
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from benchmarks.measure import Unavailable, collect
+
+GROUPS = ("temporal",)
+PAGE = Path(__file__).parents[1] / "docs/benchmarks.md"
+
+
+def _table(group: str) -> str:
+    """Each case gets a fresh process, so that peak memory is its own."""
+    lines = ["| Task | etaskit | Target | Beside it |", "|---|---|---|---|"]
+    for case in importlib.import_module(f"benchmarks.{group}").CASES:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            try:
+                rows = [row.markdown() for row in pool.submit(collect, case).result()]
+            except Unavailable as reason:
+                rows = [f"| {case.__name__} | not run: {reason} | | |"]
+        print("\n".join(rows), flush=True)
+        lines += rows
+    return "\n".join(lines)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)}; all by default")
+    parser.add_argument("--write", action="store_true")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.groups) - set(GROUPS):
+        parser.error(f"unknown groups: {sorted(unknown)}")
+    for group in arguments.groups or GROUPS:
+        table = _table(group)
+        if arguments.write:
+            block = rf"(?s)(<!-- {group} -->\n).*?(<!-- end -->)"
+            PAGE.write_text(re.sub(block, rf"\g<1>\n{table}\n\n\g<2>", PAGE.read_text()))
+
+
+if __name__ == "__main__":
+    main()

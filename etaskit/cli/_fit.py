@@ -1,0 +1,30 @@
+"""``etaskit fit``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from etaskit._storage import save
+from etaskit.cli._options import Files, Reader, instant, number_or_text, option, pairs
+from etaskit.etas._fit import fit_quietly
+
+
+def fit(
+    read: Reader,
+    files: Files,
+    mc: Annotated[float, option("Magnitude of completeness.")],
+    start: Annotated[str | None, option("Score from this day or date; earlier is history.")] = None,
+    end: Annotated[str | None, option("Score up to this day or date.")] = None,
+    method: Annotated[str, option("mle or em.")] = "mle",
+    fix: Annotated[list[str] | None, option("Hold a parameter, as in alpha=2.")] = None,
+    output: Annotated[Path | None, option("Save the fit, for ek.load.", "--output", "-o")] = None,
+) -> None:
+    """Fit the temporal ETAS model and print the result."""
+    fixed = {name: number_or_text(value) for name, value in pairs("--fix", fix or []).items()}
+    catalog = read(files)
+    period = (instant(start, catalog), instant(end, catalog))
+    result = fit_quietly(catalog, mc=mc, period=period, method=method, fixed=fixed, progress=True)
+    typer.echo(result)
+    if output is not None:
+        save(result, output)

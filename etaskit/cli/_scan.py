@@ -1,0 +1,74 @@
+"""``etaskit scan``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from etaskit import _checks, datasets
+from etaskit._errors import InputError
+from etaskit.catalog import Catalog
+from etaskit.cli._options import Reader, instant, number_or_text, option, rectangle
+from etaskit.foreshocks import scan_foreshocks
+from etaskit.foreshocks._export import FIGURES, write_scan
+
+_DATASETS: dict[str, Any] = {"moutote2021": datasets.moutote2021, "qtm": datasets.qtm}
+
+
+def scan(
+    read: Reader,
+    files: Annotated[list[str] | None, typer.Argument(help="Catalog files or globs.")] = None,
+    dataset: Annotated[str | None, option("moutote2021 or qtm, in place of files.")] = None,
+    output: Annotated[Path, option("Folder for the results.", "--output", "-o")] = Path(
+        "scan-output"
+    ),
+    min_magnitude: Annotated[float, option("Smallest mainshock.")] = 4.0,
+    min_events: Annotated[int, option("Events needed in the box before a mainshock.")] = 10,
+    lookback: Annotated[float, option("Days before it in which none may be larger.")] = 365.0,
+    box_size: Annotated[str, option("Side of the box in km, or none for all events.")] = "20",
+    region: Annotated[str | None, option("Mainshocks within WEST,EAST,SOUTH,NORTH.")] = None,
+    start: Annotated[str | None, option("Mainshocks from this day or date.")] = None,
+    end: Annotated[str | None, option("Mainshocks before this day or date.")] = None,
+    mc: Annotated[str | None, option("Completeness magnitude, or a method to find it.")] = None,
+    fixed_alpha: Annotated[str, option("One fit for each entry.")] = "free,2",
+    method: Annotated[str, option("mle or em.")] = "mle",
+    window: Annotated[float, option("Window length in days.")] = 20.0,
+    step: Annotated[float, option("Window step in days.")] = 1.0,
+    tail: Annotated[str, option("inclusive, P(N >= observed), or exclusive.")] = "inclusive",
+    threshold: Annotated[float, option("p-value below which a window is anomalous.")] = 0.01,
+    specific_threshold: Annotated[float, option("p-hat below which it is specific.")] = 0.01,
+    figures: Annotated[str, option("Mainshocks to draw: anomalous, all or none.")] = "anomalous",
+    n_jobs: Annotated[int | None, option("Workers; by default one for each core.")] = None,
+) -> None:
+    """Scan for foreshock anomalies, and write tables, figures and the saved scan."""
+    if bool(files) == bool(dataset):
+        raise InputError("give either catalog files or --dataset")
+    _checks.choice("--figures", figures, FIGURES)
+    if output.exists() and not output.is_dir():
+        raise InputError(f"--output must be a folder, but {output} is a file")
+    data = read(files) if files else _DATASETS[_checks.choice("--dataset", dataset, _DATASETS)]()
+    catalog = data if isinstance(data, Catalog) else None
+    result = scan_foreshocks(
+        data,
+        min_magnitude=min_magnitude,
+        min_events=min_events,
+        lookback=lookback,
+        box_size=None if box_size.lower() == "none" else number_or_text(box_size),
+        region=rectangle(region),
+        start=instant(start, catalog),
+        end=instant(end, catalog),
+        mc=number_or_text(mc),
+        fixed_alpha=[
+            None if a.strip() == "free" else number_or_text(a) for a in fixed_alpha.split(",")
+        ],
+        method=method,
+        window=window,
+        step=step,
+        tail=tail,
+        threshold=threshold,
+        specific_threshold=specific_threshold,
+        n_jobs=n_jobs,
+    )
+    typer.echo(result)
+    write_scan(result, output, figures)
+    typer.echo(f"\nTables, figures and the saved scan are in {output}")

@@ -1,0 +1,61 @@
+"""Drives the compiled recursions block by block, so memory stays flat and Ctrl-C is prompt."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from etaskit._types import Floats
+from etaskit.etas import _kernels
+from etaskit.etas._exponentials import expand
+
+_BLOCK = 8192
+_LANES = 8  # nodes are padded to whole vectors
+
+
+class Triggering:
+    """The memory of past events under the kernel ``(x + c)^-p``, from time `first` to `last`."""
+
+    def __init__(self, c: float, p: float, first: float, last: float) -> None:
+        self._rates, self._weights = expand(c, p, last - first)
+        nodes = len(self._rates)
+        buffer = np.zeros(_kernels.MEMORY.itemsize + 64, np.uint8)
+        aligned = buffer[-buffer.ctypes.data % 64 :][: _kernels.MEMORY.itemsize]
+        self._records = aligned.view(_kernels.MEMORY)
+        memory = self._records[0]
+        memory["halvings"][:nodes] = self._rates / math.log(2)
+        memory["weights"][:, :nodes] = self._weights
+        memory["lifetime_weights"][:nodes] = self._weights[0] / self._rates
+        memory["nodes"], memory["now"] = -(-nodes // _LANES) * _LANES, first
+
+    def rates_and_counts(self, t: Floats, productivity: Floats) -> tuple[Floats, Floats]:
+        """The triggered rate at each time, and its integral since the time before."""
+        rate, count = np.empty(len(t)), np.empty(len(t))
+        for first in range(0, len(t), 32 * _BLOCK):
+            part = slice(first, first + 32 * _BLOCK)
+            _kernels.advance(self._records, t[part], productivity[part], rate[part], count[part])
+        return rate, count
+
+    def derivatives(self, t: Floats, excess: Floats, alpha: float) -> Iterator[Floats]:
+        """Take in events, and yield the triggered rate at them with its nine derivatives.
+
+        Every block is written to the same buffer.
+        """
+        buffer = np.empty((min(len(t), _BLOCK), 10))
+        for first in range(0, len(t), _BLOCK):
+            times, sizes = t[first : first + _BLOCK], excess[first : first + _BLOCK]
+            out = buffer[: len(times)]
+            productivity = np.exp(alpha * sizes)
+            _kernels.advance_with_derivatives(self._records, times, productivity, sizes, out)
+            yield out
+
+    def integrate_to(self, t: float) -> Floats:
+        """Move on to `t`. Return the rate's integral since the last call, with its derivatives."""
+        nothing = np.zeros(1)
+        _kernels.advance_with_derivatives(
+            self._records, np.array([t], float), nothing, nothing, np.empty((1, 10))
+        )
+        spent = self._records[0]["spent"]
+        table = (spent[:, : len(self._rates)] / self._rates) @ self._weights.T
+        spent[:] = 0
+        return table[[0, 1, 0, 0, 2, 1, 1, 0, 0, 0], [0, 0, 1, 2, 0, 1, 2, 3, 4, 5]]

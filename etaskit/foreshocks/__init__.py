@@ -1,0 +1,9 @@
+"""Choosing mainshocks and testing the activity before them."""
+
+from etaskit.foreshocks._local import LocalCatalog
+from etaskit.foreshocks._result import ForeshockScan
+from etaskit.foreshocks._roc import ROC
+from etaskit.foreshocks._scan import scan_foreshocks
+from etaskit.foreshocks._selection import select_mainshocks
+
+__all__ = ["ROC", "ForeshockScan", "LocalCatalog", "scan_foreshocks", "select_mainshocks"]

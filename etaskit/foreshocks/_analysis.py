@@ -1,0 +1,114 @@
+"""The analysis of one mainshock: the unit of work that a scan runs in parallel."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from etaskit._errors import EtaskitError, InputError
+from etaskit._types import Floats
+from etaskit.catalog import Catalog
+from etaskit.etas import ETAS
+from etaskit.etas._fit import fit_quietly
+from etaskit.etas._parameters import NAMES
+from etaskit.foreshocks._local import LocalCatalog
+from etaskit.foreshocks._windows import Windows, log_p_value, log_poisson_tail, slide
+from etaskit.magnitudes import estimate_mc
+
+
+class Analysis(NamedTuple):
+    """What was found for one mainshock. `reason` says why, if nothing was."""
+
+    mc: float | None
+    fits: list[dict[str, Any]]
+    windows: list[pd.DataFrame]
+    reason: str = ""
+
+
+def analyse(local: LocalCatalog, settings: Mapping[str, Any]) -> Analysis:
+    """Fit each variant and test every window against it."""
+    try:
+        local = replace(local, mc=_completeness(local, settings))
+        assert local.mc is not None
+        catalog = local.catalog._keep("t", "magnitude").select(min_magnitude=local.mc)
+        windows = slide(catalog, local.mainshock_t, settings["window"], settings["step"])
+        fits, tables = [], []
+        for alpha in settings["fixed_alpha"]:
+            model, fit = _model(local, catalog, alpha, settings)
+            key = {
+                "mainshock_id": local.mainshock_id,
+                "fixed_alpha": np.nan if alpha is None else alpha,
+            }
+            columns = window_tests(model, catalog, windows, settings["tail"])
+            fits.append(key | fit | _foreshock_tests(columns, windows.foreshock))
+            tables.append(pd.DataFrame(key | columns))
+    except EtaskitError as error:
+        return Analysis(local.mc, [], [], str(error))
+    return Analysis(local.mc, fits, tables)
+
+
+def _completeness(local: LocalCatalog, settings: Mapping[str, Any]) -> float:
+    if not settings["refit"]:
+        if local.model is None:
+            raise InputError("refit=False needs a model in the LocalCatalog")
+        return local.model.mc
+    mc = settings["mc"]
+    if isinstance(mc, Mapping):
+        mc = mc.get(local.mainshock_id)
+    if mc is None:
+        mc = "maxc" if local.mc is None else local.mc
+    return estimate_mc(local.catalog, method=mc).value if isinstance(mc, str) else mc
+
+
+def _model(
+    local: LocalCatalog, catalog: Catalog, alpha: float | None, settings: Mapping[str, Any]
+) -> tuple[ETAS, dict[str, Any]]:
+    assert local.mc is not None
+    fixed = {} if alpha is None else {"alpha": alpha}
+    if not settings["refit"]:
+        fixed = {name: getattr(local.model, name) for name in NAMES}
+    fit = fit_quietly(catalog, mc=local.mc, method=settings["method"], fixed=fixed)
+    return fit.model, {
+        "events": fit.n_events,
+        **fit.params,
+        **fit.stderr.add_suffix("_stderr"),
+        "log_likelihood": fit.log_likelihood,
+        "aic": fit.aic,
+        "branching_ratio": fit.branching_ratio,
+        "converged": fit.converged,
+        "cautions": "; ".join(fit.cautions),
+    }
+
+
+def window_tests(model: ETAS, catalog: Catalog, windows: Windows, tail: str) -> dict[str, Floats]:
+    """Counts, p-values and the sum of background probabilities, in every window."""
+    t = catalog._values("t")
+    observed = windows.totals(t)
+    expected = model.expected_count(catalog, windows.start, windows.end)
+    return {
+        "end": windows.offset,
+        "observed": observed,
+        "expected": expected,
+        "log10_p": log_p_value(observed, expected, tail) / math.log(10),
+        "background": windows.totals(t, model.mu / model.intensity(catalog, t)),
+    }
+
+
+def _foreshock_tests(columns: dict[str, Floats], foreshock: int) -> dict[str, Any]:
+    """The foreshock window's own values, and how they rank among the other windows'."""
+    log10_p = columns["log10_p"]
+    background = columns["background"][: foreshock + 1]
+    exceeding = np.floor(background[-1:]) + 1
+    return {
+        "observed": columns["observed"][foreshock],
+        "expected": columns["expected"][foreshock],
+        "log10_p": log10_p[foreshock],
+        "p_hat": np.mean(log10_p <= log10_p[foreshock]),
+        "background": background[-1],
+        "background_mean": background.mean(),
+        "background_p": math.exp(log_poisson_tail(exceeding, background.mean(keepdims=True))[0]),
+        "background_p_hat": np.mean(background > background[-1]),
+    }

@@ -1,0 +1,130 @@
+"""`read_catalog`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+from etaskit import _checks
+from etaskit._errors import InputError
+from etaskit._parallel import progress_bar
+from etaskit.catalog import Catalog
+from etaskit.catalog._time import time_zone
+from etaskit.io._formats import FORMATS
+from etaskit.io._interpret import DEPTH_UNITS, interpret
+from etaskit.io._rows import FileError, Options
+from etaskit.io._sources import Source, find_sources
+from etaskit.io._times import TIME_UNITS
+
+
+def read_catalog(
+    path_or_paths: Any,
+    *,
+    format: str | None = None,
+    columns: Mapping[str, str] | Sequence[str] | None = None,
+    timezone: str = "UTC",
+    dayfirst: bool | None = None,
+    time_unit: str | None = None,
+    time_format: str | None = None,
+    depth_unit: str | None = None,
+    encoding: str | None = None,
+    bad_rows: str = "error",
+    progress: bool = True,
+) -> Catalog:
+    """Read one or more catalog files, recognising each one's format from its content.
+
+    No option is needed unless a file is ambiguous, and then the error names the one to give.
+
+    Parameters
+    ----------
+    path_or_paths : path, glob, file object, or a list of them
+        Each may be packed as gz, bz2, xz or zip, and may hold up to 2 GiB unpacked.
+    format : str, optional
+        Skip recognition and read this format, such as ``"csv"`` or ``"qtm"``.
+    columns : dict or list, optional
+        Headers and what they hold, as in ``{"ML": "magnitude"}``; or, for a file with no header,
+        the names of all its columns in order.
+    timezone : str
+        Zone of times that carry no offset, such as ``"Asia/Tokyo"`` or ``"+09:00"``. It does not
+        apply where the format or the header states the zone.
+    dayfirst : bool, optional
+        Whether ``01/02/2020`` is 1 February, where no date in the file shows it.
+    time_unit : str, optional
+        What numeric times count: ``"days"``, ``"hours"``, ``"seconds"`` or ``"years"`` from any
+        start; or the dates ``"decimal-year"``, ``"epoch-s"``, ``"epoch-ms"``, ``"epoch-us"``,
+        ``"epoch-ns"``, ``"excel"``, ``"matlab"`` or ``"mjd"``.
+    time_format : str, optional
+        A `strftime` pattern for unusual times. Date and time columns are joined by a space.
+    depth_unit : {"km", "m", "-km", "-m"}, optional
+        Unit of a table's depths; the minus sign means that they are negative downward.
+    encoding : str, optional
+        Text encoding, for files that are not in Unicode.
+    bad_rows : {"error", "skip"}
+        Stop at a bad row and give its line, or leave such rows out with a warning.
+    progress : bool
+        Show a bar if reading several files lasts over a second.
+
+    Examples
+    --------
+    >>> import io, etaskit as ek
+    >>> file = io.StringIO("Date;Time;Mag\\n25.12.2020;09:00+09:00;4,5")
+    >>> str(ek.read_catalog(file).events["time"][0])
+    '2020-12-25 00:00:00+00:00'
+    """
+    options = Options(columns, timezone, dayfirst, time_unit, time_format, depth_unit)
+    _check_options(options, format)
+    skip = _checks.choice("bad_rows", bad_rows, ("error", "skip")) == "skip"
+    sources = list(find_sources(path_or_paths, encoding))
+    if not sources:
+        raise InputError("the list of files is empty")
+    tables, windows = [], []
+    with progress_bar("Reading", len(sources), progress and len(sources) > 1, " files") as bar:
+        for source in sources:
+            table, window = _read_one(source, format, options, skip)
+            tables.append(table)
+            windows.append(window)
+            bar.update()
+    if len(tables) == 1:
+        return Catalog(tables.pop(), **windows[0])
+    return Catalog(_stacked(tables, sources))
+
+
+def _check_options(options: Options, format: str | None) -> None:
+    time_zone(options.timezone)
+    for name, value, choices in (
+        ("format", format, FORMATS),
+        ("time_unit", options.time_unit, TIME_UNITS),
+        ("depth_unit", options.depth_unit, DEPTH_UNITS),
+    ):
+        if value is not None:
+            _checks.choice(name, value, choices)
+    if options.columns is not None and not isinstance(options.columns, Mapping | list | tuple):
+        raise InputError(f"columns must be a dict or a list of names, got {options.columns!r}")
+    if options.dayfirst not in (None, True, False):
+        raise InputError(f"dayfirst must be True or False, got {options.dayfirst!r}")
+
+
+def _read_one(
+    source: Source, format: str | None, options: Options, skip: bool
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    if format is None and isinstance(options.columns, list | tuple):
+        format = "csv"
+    reader = (
+        FORMATS[format] if format else next(f for f in FORMATS.values() if f.recognises(source))
+    )
+    try:
+        rows = reader.read(source, options)
+        return interpret(rows, source.name, options, skip), rows.window
+    except FileError as error:
+        raise InputError(f"{source.name}: {error}") from None
+
+
+def _stacked(tables: list[pd.DataFrame], sources: list[Source]) -> pd.DataFrame:
+    dated = ["time" in table for table in tables]
+    if any(dated) and not all(dated):
+        raise InputError(
+            f"{sources[dated.index(True)].name} has dates but {sources[dated.index(False)].name} "
+            "has only days, so they cannot be joined"
+        )
+    table = pd.concat([table for table in tables if len(table)] or tables, ignore_index=True)
+    return table.drop(columns="t", errors="ignore") if all(dated) else table

@@ -1,0 +1,61 @@
+"""What every format hands back: raw rows, and where in the file each came from."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from etaskit._errors import InputError
+from etaskit._types import Integers
+from etaskit.io._sources import Source
+
+
+class Options(NamedTuple):
+    """The keywords of `read_catalog` that bear on one file."""
+
+    columns: Mapping[str, str] | Sequence[str] | None = None
+    timezone: str = "UTC"
+    dayfirst: bool | None = None
+    time_unit: str | None = None
+    time_format: str | None = None
+    depth_unit: str | None = None
+    sheet: str | None = None
+
+
+@dataclass
+class Rows:
+    """A file's table before its cells are interpreted.
+
+    With `named`, the format has already given the standard names to its columns, and other names
+    are not searched for aliases. `rejected` holds the line and the problem of each row that could
+    not be split into cells, and `window` any `Catalog` keywords that the file records.
+    """
+
+    table: pd.DataFrame
+    lines: Integers
+    named: bool = True
+    timezone: str | None = "UTC"  # None if the format leaves it to the user
+    rejected: list[tuple[int, str]] = field(default_factory=list)
+    window: dict[str, Any] = field(default_factory=dict)
+    place: str = "line"
+
+    def reject(self, rows: Any, problem: str) -> None:
+        """Move the rows at these positions to `rejected`."""
+        keep = np.ones(len(self.lines), bool)
+        keep[rows] = False
+        self.rejected += [(line, problem) for line in self.lines[~keep].tolist()]
+        self.table, self.lines = self.table[keep].reset_index(drop=True), self.lines[keep]
+
+
+class Format(NamedTuple):
+    """A file format. To add one, write a module that makes this, and list it in `_formats`."""
+
+    name: str
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, Options], Rows]
+
+
+class FileError(InputError):
+    """A problem with a file as a whole. `read_catalog` puts the file's name before it."""

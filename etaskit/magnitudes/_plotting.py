@@ -1,0 +1,32 @@
+"""Figures of magnitude statistics."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from etaskit._figures import BLUE, GREY, RED, SKY, axes
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def frequency_magnitude(
+    table: pd.DataFrame, mc: float, law: tuple[float, float] | None, ax: Axes | None
+) -> Axes:
+    """Counts against magnitude, with Mc and the Gutenberg-Richter `law` (a, b) if there is one."""
+    ax = axes(ax, (5.5, 4.2))
+    filled = table[table["count"] > 0]
+    ax.semilogy(
+        filled["magnitude"], filled["cumulative"], "s", ms=4, color=BLUE, label="At or above"
+    )
+    ax.semilogy(filled["magnitude"], filled["count"], "^", ms=4, color=SKY, label="In the bin")
+    ax.axvline(mc, color=GREY, linestyle="--", label=f"Mc = {mc:g}")
+    if law is not None:
+        ends = np.array([mc, table["magnitude"].max()])
+        ax.plot(ends, 10 ** (law[0] - law[1] * ends), color=RED, label=f"b = {law[1]:.2f}")
+    ax.set(xlabel="Magnitude", ylabel="Number of events", ylim=(0.5, None))
+    ax.legend(loc="upper right", frameon=False)
+    return ax

@@ -1,0 +1,80 @@
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import etaskit as ek
+from etaskit.cli import main
+
+
+@pytest.fixture
+def file(tmp_path, simulated):
+    path = tmp_path / "catalog.csv"
+    events = simulated.events[["t", "magnitude"]].assign(x=0, y=0)
+    events.assign(id=[f"=cmd|../{row}" for row in events.index]).to_csv(path, index=False)
+    return str(path)
+
+
+def test_the_demo_finds_what_it_planted(tmp_path, capsys):
+    assert main(["demo", "-o", str(tmp_path)]) == 0
+    assert "Found 5 of 5 planted transients" in capsys.readouterr().out
+    assert (tmp_path / "synthetic_qtm.hypo").read_text().startswith("# SYNTHETIC")
+    assert len(list(tmp_path.glob("figures/mainshock-*.png"))) >= 5
+
+
+def test_scan_writes_what_the_library_finds(file, tmp_path):
+    folder = tmp_path / "new/out"
+    flags = ["--window", "10", "--mc", "3", "--min-magnitude", "6", "--figures", "all"]
+    assert main(["scan", file, "-o", str(folder), *flags]) == 0
+    direct = ek.scan_foreshocks(ek.read_catalog(file), window=10, mc=3, min_magnitude=6)
+    pd.testing.assert_frame_equal(ek.load(folder / "scan.etaskit").table, direct.table)
+    table = pd.read_csv(folder / "mainshocks.csv")
+    assert table["mainshock_id"].tolist() == ["'" + name for name in direct.table.index]
+    assert table["log10_p"].to_numpy() == pytest.approx(direct.table["log10_p"])
+    assert len(list(folder.glob("figures/*.png"))) == 2 + 2 * len(table)
+
+
+def test_scan_of_the_papers_data(data, tmp_path, capsys):
+    flags = ["--tail", "exclusive", "--figures", "none", "-o", str(tmp_path)]
+    assert main(["scan", "--dataset", "moutote2021", *flags]) == 0
+    assert "10 of 53" in capsys.readouterr().out
+
+
+def test_fit_prints_the_fit(file, capsys):
+    assert main(["fit", file, "--mc", "3", "--fix", "alpha=2", "--start", "100"]) == 0
+    direct = ek.fit_etas(ek.read_catalog(file), mc=3, fixed={"alpha": 2}, start=100)
+    assert capsys.readouterr().out.strip() == repr(direct).strip()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("fit missing.csv --mc 3", "no file is named or matches 'missing.csv'"),
+        ("fit FILE", "--mc"),
+        ("fit FILE --mc 12", "at least 10 events"),
+        ("fit FILE --mc 3 --fix alpha", "NAME=VALUE"),
+        ("fit FILE --mc 3 --columns size=magnitude", "--columns names 'size'"),
+        ("scan", "either catalog files or --dataset"),
+        ("scan --dataset other", "--dataset must be one of"),
+        ("scan FILE -o FILE", "must be a folder"),
+        ("scan FILE --region 1,2", "WEST,EAST,SOUTH,NORTH"),
+        ("nonsense", "No such command"),
+    ],
+)
+def test_errors_are_one_line(file, capsys, arguments, message):
+    assert main([file if word == "FILE" else word for word in arguments.split()]) != 0
+    (line,) = capsys.readouterr().err.splitlines()
+    assert line.startswith("error: ") and message in line
+
+
+def test_the_process_exits_with_the_status():
+    done = subprocess.run([sys.executable, "-m", "etaskit", "scan"], capture_output=True, text=True)
+    assert done.returncode == 1 and len(done.stderr.splitlines()) == 1
+
+
+def test_importing_leaves_the_heavy_libraries_for_later():
+    code = (
+        "import sys, etaskit; print({'numba', 'matplotlib', 'scipy', 'pyproj'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"

@@ -1,0 +1,52 @@
+"""A small example of everything that `ek.save` stores, and a way to compare two of them."""
+
+import dataclasses
+
+import numpy as np
+import pandas as pd
+
+import etaskit as ek
+
+
+def one_of_each():
+    model = ek.ETAS(mu=0.5, A=0.02, alpha=1.5, c=0.01, p=1.2, mc=3)
+    events = model.simulate(150, max_magnitude=6.5, rng=4).events
+    rng = np.random.default_rng(0)
+    events["longitude"], events["latitude"] = rng.normal(0, 0.01, (2, len(events))).round(4)
+    catalog = ek.Catalog(events.assign(note="é"), start=0, end=150, origin="1415-01-01")
+    globe = ek.Rectangle(west=-1, east=1, south=-1, north=1)
+    scan = ek.scan_foreshocks(catalog, mc=3, min_magnitude=4.5, region=globe, step=10, start=30)
+    return {
+        "fit": ek.fit_etas(catalog, mc=3, fixed={"alpha": 1.5}),
+        "scan": scan,
+        "roc": scan.roc(),
+        "mc": ek.estimate_mc(catalog),
+        "b": ek.estimate_b(catalog, mc=3),
+        "regions": [
+            ek.Box(x=0, y=0, width=1),
+            ek.Circle(longitude=0, latitude=0, radius=1),
+            ek.Polygon(x=[0, 1, 0], y=[0, 0, 1]),
+        ],
+    }
+
+
+def assert_same(found, wanted):
+    if isinstance(wanted, ek.Catalog):
+        found, wanted = ([c.events, c.origin, c.start, c.end] for c in (found, wanted))
+    elif dataclasses.is_dataclass(wanted):
+        assert type(found) is type(wanted)
+        found, wanted = (
+            {f.name: getattr(x, f.name) for f in dataclasses.fields(x)} for x in (found, wanted)
+        )
+    if isinstance(wanted, pd.DataFrame):
+        pd.testing.assert_frame_equal(found, wanted, check_exact=True)
+    elif isinstance(wanted, pd.Series):
+        pd.testing.assert_series_equal(found, wanted, check_exact=True)
+    elif isinstance(wanted, dict):
+        assert_same(list(found.items()), list(wanted.items()))
+    elif isinstance(wanted, list | tuple):
+        assert type(found) is type(wanted)
+        for pair in zip(found, wanted, strict=True):
+            assert_same(*pair)
+    else:
+        np.testing.assert_equal(found, wanted)
