@@ -2,14 +2,12 @@
 
 import argparse
 import importlib
-import multiprocessing
 import re
-from concurrent.futures import ProcessPoolExecutor
+import subprocess
+import sys
 from pathlib import Path
 
-from benchmarks.measure import Unavailable, collect
-
-GROUPS = ("temporal",)
+GROUPS = ("temporal", "catalogs")
 PAGE = Path(__file__).parents[1] / "docs/benchmarks.md"
 
 
@@ -17,13 +15,12 @@ def _table(group: str) -> str:
     """Each case gets a fresh process, so that peak memory is its own."""
     lines = ["| Task | etaskit | Target | Beside it |", "|---|---|---|---|"]
     for case in importlib.import_module(f"benchmarks.{group}").CASES:
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            try:
-                rows = [row.markdown() for row in pool.submit(collect, case).result()]
-            except Unavailable as reason:
-                rows = [f"| {case.__name__} | not run: {reason} | | |"]
+        code = (
+            f"import benchmarks.{group} as g, benchmarks.measure as m; m.report(g.{case.__name__})"
+        )
+        rows = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
         print("\n".join(rows), flush=True)
-        lines += rows
+        lines += [row for row in rows if row.startswith("|")]
     return "\n".join(lines)
 
 

@@ -35,9 +35,13 @@ class Row(NamedTuple):
         return f"| {self.task} | {short(self.value)} {self.unit} | {target} | {self.beside} |"
 
 
-def collect(case: Callable[[], Iterator[Row]]) -> list[Row]:
-    """Run a case to its end."""
-    return list(case())
+def report(case: Callable[[], Iterator[Row]]) -> None:
+    """Run a case and print its rows."""
+    try:
+        for row in case():
+            print(row.markdown(), flush=True)
+    except Unavailable as reason:
+        print(f"| {case.__name__} | not run: {reason} | | |")
 
 
 def short(value: float) -> str:

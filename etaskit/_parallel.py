@@ -1,7 +1,9 @@
 """The one parallel map, and progress bars."""
 
 import numbers
+import threading
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from etaskit._errors import InputError
@@ -45,3 +47,29 @@ def parallel_map(
             results.append(result)
             bar.update()
     return results
+
+
+def thread_count() -> int:
+    """Threads for one computation: every core, or one if it already runs in a worker."""
+    import multiprocessing
+
+    import joblib
+
+    nested = threading.current_thread() is not threading.main_thread()
+    return 1 if nested or multiprocessing.parent_process() else joblib.cpu_count()
+
+
+def thread_map(function: Callable[[Task], Result], pieces: Sequence[Task]) -> list[Result]:
+    """Share the pieces of one computation, which must release the GIL, among this machine's cores.
+
+    Short pieces keep Ctrl-C prompt. Callers cut them independently of the number of cores, so
+    results do not depend on it.
+    """
+    workers = min(thread_count(), len(pieces)) if len(pieces) > 1 else 1
+    if workers == 1:
+        return [function(piece) for piece in pieces]
+    pool = ThreadPoolExecutor(workers)
+    try:
+        return list(pool.map(function, pieces))
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -22,6 +22,8 @@ def one_of_each():
         "roc": scan.roc(),
         "mc": ek.estimate_mc(catalog),
         "b": ek.estimate_b(catalog, mc=3),
+        "mc series": ek.estimate_mc_through_time(catalog, window=50),
+        "b test": ek.compare_b_values(ek.estimate_b(catalog, mc=3), ek.estimate_b(catalog, mc=3.5)),
         "regions": [
             ek.Box(x=0, y=0, width=1),
             ek.Circle(longitude=0, latitude=0, radius=1),

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 # Absorbs rounding in thresholds such as 2.5 + 3 * 0.1, and in magnitudes stored as float32.
 MAGNITUDE_TOLERANCE = 1e-6
+_ROUNDING = 200  # microseconds that float days can lose over the whole calendar
 _COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
 
 
@@ -197,7 +198,9 @@ class Catalog(Displayed):
         if event_type is not None:
             wanted = spell_event_types(pd.Series(np.atleast_1d(event_type)))
             keep &= self._column("event_type").isin(wanted).to_numpy(bool)
-        if drop_blasts:
+        if drop_blasts and not self._has("event_type"):
+            warn("the catalog has no event_type column, so any blasts in it remain")
+        elif drop_blasts:
             keep &= ~is_blast(self._column("event_type")).to_numpy(bool)
         return self._take(np.flatnonzero(keep), max(first, self._start), min(last, self._end))
 
@@ -333,8 +336,8 @@ def _set_time_axis(events: pd.DataFrame, origin: Any, start: Any) -> int | None:
     micros = _time.to_micros(events["time"])
     if "t" in events and len(events):
         implied = _implied_origin(micros, events["t"].to_numpy())
-        if implied is not None and zero in (None, implied):
-            return implied
+        if implied is not None and (zero is None or abs(zero - implied) < _ROUNDING):
+            return implied if zero is None else zero
         if zero is None:
             warn("the t column does not match the time column, so it was recomputed from time")
     if zero is None and start is not None and not isinstance(start, numbers.Real):
@@ -351,4 +354,4 @@ def _implied_origin(micros: Integers, t: Floats) -> int | None:
         return None
     origins = micros - np.rint(t * _time.DAY).astype(np.int64)
     ordered = (np.diff(t[np.lexsort((t, micros))]) >= 0).all()
-    return int(origins[np.abs(t).argmin()]) if np.ptp(origins) < 200 and ordered else None
+    return int(origins[np.abs(t).argmin()]) if np.ptp(origins) < _ROUNDING and ordered else None

@@ -24,6 +24,23 @@ def refuse(bad: Booleans, values: Any, problem: str) -> None:
         raise RowError(rows.tolist(), problem.replace("{}", shown))
 
 
+def cast_all(cells: Any, kind: Any) -> Any:
+    """Arrow text as `kind`, or None unless every cell converts."""
+    try:
+        cells[:200].cast(kind)  # a whole column is slow to fail
+        return cells.cast(kind)
+    except pa.ArrowInvalid:
+        return None
+
+
+def plain_numbers(values: pd.Series) -> Floats | None:
+    """Floats, if every cell is a number as a program writes it."""
+    if values.dtype.kind in "fiu":
+        return values.to_numpy(float, na_value=np.nan)
+    numbers = cast_all(pa.array(values.astype(TEXT)), pa.float64())
+    return None if numbers is None else numbers.to_numpy(zero_copy_only=False)
+
+
 def as_text(values: pd.Series) -> pd.Series:
     """Return text, with whole numbers written without a decimal point."""
     if values.dtype.kind == "f" and (values.dropna() % 1 == 0).all() and values.abs().max() < 2**63:
@@ -35,14 +52,10 @@ def as_text(values: pd.Series) -> pd.Series:
 
 def as_numbers(values: pd.Series, name: str) -> Floats:
     """Return floats, with NaN for blank cells."""
-    if values.dtype.kind in "fiu":
-        numbers = values.to_numpy(float, na_value=np.nan)
-    else:
+    if (numbers := plain_numbers(values)) is None:
         text = values.astype(TEXT).str.strip().str.replace("\N{MINUS SIGN}", "-")
         text = text.mask(text.str.lower().isin(_MISSING))
-        try:
-            numbers = pa.array(text).cast(pa.float64()).to_numpy(zero_copy_only=False)
-        except pa.ArrowInvalid:
+        if (numbers := plain_numbers(text)) is None:
             numbers = pd.to_numeric(text.astype(object), errors="coerce").to_numpy(float)
             refuse(np.isnan(numbers) & text.notna().to_numpy(), values, name + " {} is no number")
     refuse(np.isinf(numbers), numbers, name + " is {}")

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from etaskit._errors import InputError, warn
 from etaskit._types import Booleans, Floats, Integers
-from etaskit.catalog._cells import as_numbers, as_text, refuse
+from etaskit.catalog._cells import as_numbers, as_text, cast_all, refuse
 from etaskit.catalog._event_types import spell_event_types
 from etaskit.catalog._time import as_times, to_micros
 
@@ -88,12 +89,21 @@ def _unmeasured(magnitude: Floats) -> Booleans:
 def usable_rows(events: pd.DataFrame) -> Integers:
     """The rows that have a magnitude and do not repeat an event. Warns of the rest."""
     missing = _unmeasured(events["magnitude"].to_numpy())
+    if "magnitude_type" in events:  # the Californian networks write 0.00, of no type
+        zero = events["magnitude_type"][events["magnitude"] == 0]
+        missing[zero.index[zero.str.lower().isin(["n", "un", "unk"])]] = True
     if missing.any():
         warn(f"left out {missing.sum():,} rows whose magnitude is blank or a placeholder")
     rows = np.flatnonzero(~missing)
-    if "event_id" not in events:
+    if "event_id" not in events or _distinct_integers(events["event_id"]):
         return rows
     return rows[_first_listings(events[["event_id", "t"]].take(rows).reset_index(drop=True))]
+
+
+def _distinct_integers(ids: pd.Series) -> bool:
+    """A quick proof that no id repeats, for the usual case in which they are all numbers."""
+    numbers = cast_all(pa.array(ids), pa.int64())
+    return numbers is not None and bool(np.diff(np.sort(numbers.drop_null())).all())
 
 
 def _first_listings(events: pd.DataFrame) -> Booleans:

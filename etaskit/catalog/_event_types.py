@@ -1,20 +1,38 @@
 """Event types, spelled as QuakeML 1.2 spells them whatever the agency's code."""
 
+import re
+
 import pandas as pd
 
 from etaskit.catalog._cells import TEXT
 
 _CODES = {
-    "earthquake": ("eq", "le", "re", "ts", "ke", "se", "fe", "de", "local", "regional"),
+    "earthquake": ("eq", "ke", "se", "fe", "de"),
+    "low-frequency earthquake": ("lp",),
     "quarry blast": ("qb", "quarry", "quarryblast"),
-    "explosion": ("ex", "kx", "sx"),
-    "nuclear explosion": ("nt", "kn", "sn", "nuclear test", "nuclear blast"),
+    "explosion": ("ex",),
+    "nuclear explosion": ("nt", "kn", "nuclear test", "nuclear blast"),
     "controlled explosion": ("sh", "shot"),
-    "chemical explosion": ("kh",),
-    "mining explosion": ("km", "sm"),
-    "sonic boom": ("sonic", "sonicboom"),
+    "sonic boom": ("sn", "sonicboom"),
+    "building collapse": ("bc",),
+    "landslide": ("ls",),
+    "rockslide": ("rs",),
+    "meteorite": ("mi",),
+    "thunder": ("th",),
+    "other event": ("ot", "other"),
 }
+_QUAKEML = (
+    "not existing, earthquake, anthropogenic event, collapse, cavity collapse, mine collapse, "
+    "building collapse, explosion, accidental explosion, chemical explosion, controlled explosion, "
+    "experimental explosion, industrial explosion, mining explosion, quarry blast, road cut, "
+    "blasting levee, nuclear explosion, induced or triggered event, rock burst, reservoir loading, "
+    "fluid injection, fluid extraction, crash, plane crash, train crash, boat crash, "
+    "atmospheric event, sonic boom, sonic blast, acoustic noise, thunder, avalanche, snow avalanche, "
+    "debris avalanche, hydroacoustic event, ice quake, slide, landslide, rockslide, meteorite, "
+    "volcanic eruption"
+)
 _NAMES = {code: name for name, codes in _CODES.items() for code in codes}
+_BLASTS = "blast|explosion|road cut"
 _UNKNOWN = ("", "uk", "unknown", "not reported", "null", "nan")
 
 
@@ -30,6 +48,15 @@ def spell_event_types(values: pd.Series) -> pd.Series:
     return pd.Series(spelled.take(codes, allow_fill=True), index=values.index)
 
 
+def quakeml_type(event_type: str) -> str:
+    """The nearest type on QuakeML's closed list."""
+    if event_type in _QUAKEML.split(", "):
+        return event_type
+    if re.search(_BLASTS, event_type):
+        return "explosion"
+    return "earthquake" if event_type.endswith("earthquake") else "other event"
+
+
 def is_blast(event_types: pd.Series) -> pd.Series:
     """Which events are known to be blasts or explosions."""
-    return event_types.str.contains("blast|explosion|road cut", na=False)
+    return event_types.str.contains(_BLASTS, na=False)

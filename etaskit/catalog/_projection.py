@@ -38,6 +38,11 @@ def from_local(east: Floats, north: Floats, centre: tuple[float, float]) -> Floa
     return _geodesic(ellipsoid().fwd, *origin, azimuth, metres)[:2]
 
 
+def distance(*coordinates: Floats) -> Floats:
+    """Kilometres from each longitude and latitude to each of a second longitude and latitude."""
+    return _geodesic(ellipsoid().inv, *coordinates)[2] / 1000
+
+
 def _geodesic(solve: Any, *columns: Floats) -> Floats:
     # pyproj takes an array of one for a scalar, which numpy deprecates; a list is safe.
     arguments = [column.tolist() if len(column) == 1 else column for column in columns]

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from etaskit._errors import InputError
 from etaskit._types import Booleans, Floats, Integers
-from etaskit.catalog._cells import TEXT, refuse
+from etaskit.catalog._cells import TEXT, cast_all, refuse
 
 DAY = 86_400_000_000  # microseconds
 FIRST_YEAR, LAST_YEAR = 1, 9999
@@ -56,13 +56,9 @@ def parse_text(
 ) -> Integers:
     """UTC microseconds from text. Readings without an offset of their own are in `timezone`."""
     cells = pc.utf8_trim_whitespace(pa.array(text.astype(TEXT)))
-    if not cells.null_count:
-        for zone in ("UTC", None):  # plain ISO 8601, all with offsets or all without
-            try:
-                cells[:1].cast(pa.timestamp("us", zone))  # a whole column is slow to fail
-                micros = np.asarray(cells.cast(pa.timestamp("us", zone)).cast(pa.int64()))
-            except pa.ArrowInvalid:
-                continue
+    for zone in () if cells.null_count else ("UTC", None):  # ISO 8601, all with offsets or none
+        if (stamps := cast_all(cells, pa.timestamp("us", zone))) is not None:
+            micros = np.asarray(stamps.cast(pa.int64()))
             return micros if zone else to_utc(micros, timezone)
     fields, found = _fields(cells, patterns)
     example = "write it like 2019-07-06T03:19:53.04"

@@ -36,6 +36,7 @@ def _read(
     time_format: Annotated[str | None, option("A strftime pattern for the times.")] = None,
     depth_unit: Annotated[str | None, option("km, m, -km or -m.")] = None,
     encoding: Annotated[str | None, option("Text encoding, such as cp932.")] = None,
+    sheet: Annotated[str | None, option("Which sheet of a workbook.")] = None,
     bad_rows: Annotated[str, option("What to do at a bad row: error or skip.")] = "error",
     drop_blasts: Annotated[bool, option("Leave out blasts.", "--drop-blasts")] = False,
 ) -> Catalog:
@@ -51,6 +52,7 @@ def _read(
             time_format=time_format,
             depth_unit=depth_unit,
             encoding=encoding,
+            sheet=sheet,
             bad_rows=bad_rows,
         )
     except EtaskitError as error:

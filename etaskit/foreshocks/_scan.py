@@ -21,7 +21,7 @@ from etaskit.foreshocks._local import LocalCatalog
 from etaskit.foreshocks._result import ForeshockScan
 from etaskit.foreshocks._selection import select_mainshocks
 from etaskit.foreshocks._windows import TAILS
-from etaskit.magnitudes._completeness import METHODS
+from etaskit.magnitudes._mc_methods import METHODS
 
 MAX_WINDOWS = 50_000_000
 

@@ -28,30 +28,41 @@ def _at_wide_gaps(rows: list[str]) -> list[list[str]]:
     return [re.split(r"\s{2,}", row.strip()) for row in rows]
 
 
-def _at_gutters(rows: list[str]) -> list[list[str]] | None:
-    """Split where every line has a space. A piece with no header joins its nearest neighbour."""
+def _pieces(rows: list[str]) -> list[list[int]]:
+    """The runs of positions at which some line is not blank."""
     width = max(map(len, rows))
-    if width > 2000:
-        return None
     inked = np.zeros(width + 2, bool)
     for first in range(0, len(rows), 10_000):
         block = np.array(rows[first : first + 10_000], f"U{width}").view(np.uint32)
         inked[1:-1] |= (block.reshape(-1, width) > 32).any(axis=0)
-    pieces = np.flatnonzero(np.diff(inked)).reshape(-1, 2).tolist()
+    return np.flatnonzero(np.diff(inked)).reshape(-1, 2).tolist()
+
+
+def _at_gutters(rows: list[str]) -> list[list[str]] | None:
+    """Split between each two names at the widest gap that all lines share."""
+    if max(map(len, rows)) > 2000:
+        return None
+    header, pieces = rows[0], _pieces(rows)
+    gaps = [0] + [right[0] - left[1] for left, right in itertools.pairwise(pieces)]
+    named = [index for index, (start, end) in enumerate(pieces) if header[start:end].strip()]
     cuts = [0]
-    for (start, end), (next_start, next_end) in itertools.pairwise(pieces):
-        left, right = rows[0][cuts[-1] : end].strip(), rows[0][next_start:next_end].strip()
-        wide = next_start - end > 1
-        one_name = not wide and (right[:1] in "([" or role_of(f"{left} {right}") is not None)
-        empty = not any(row[next_start:next_end].strip() for row in rows[1:200])
-        if (left and right and not one_name and (wide or not empty)) or (
-            wide and (right or not start)
-        ):
-            cuts.append(next_start)
-    edges = list(itertools.pairwise([*cuts, width]))
+    for left, right in itertools.pairwise([0, *named]):
+        if left == right:
+            continue
+        widest = max(range(left + 1, right + 1), key=gaps.__getitem__)
+        before, after = (
+            header[cuts[-1] : pieces[left][1]].strip(),
+            header[slice(*pieces[right])].strip(),
+        )
+        filled = all(
+            any(row[slice(*pieces[i])].strip() for row in rows[1:200]) for i in (left, right)
+        )
+        one_name = not before or not filled or after[0] in "([" or role_of(f"{before} {after}")
+        if gaps[widest] > 1 or not one_name:
+            cuts.append(pieces[widest][0])
+    edges = list(itertools.pairwise([*cuts, None]))
     cells = [[row[start:end].strip() for start, end in edges] for row in rows]
-    merged = any(
-        role_of(name) is None and any(map(role_of, name.split())) and "  " in name
-        for name in cells[0]
+    fused = any(
+        not role_of(name) and any(map(role_of, name.split())) and "  " in name for name in cells[0]
     )
-    return None if merged or sum(role_of(name) is not None for name in cells[0]) < 2 else cells
+    return None if fused or sum(role_of(name) is not None for name in cells[0]) < 2 else cells

@@ -1,6 +1,7 @@
 """Splitting lines into cells: with Arrow when the file is regular, else row by row."""
 
 import csv
+import functools
 import re
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import Any
@@ -12,8 +13,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from etaskit._errors import warn
+from etaskit._parallel import thread_map
+from etaskit.catalog._cells import cast_all
 from etaskit.io._headers import role_of
-from etaskit.io._lines import COMMENT, FILLER, Lines, text_column
+from etaskit.io._lines import COMMENT, SKIPPED, Lines, text_column
 from etaskit.io._rows import FileError, Rows
 
 SPACES = " "
@@ -70,12 +73,14 @@ def _split_regular(
         codes = role_of(name) is None and any(re.match(_CODE, cell) for cell in cells)
         if name in text or codes or not all(map(_NUMBER.fullmatch, cells)):
             types[name] = pa.large_string()
-    blocks = []
-    for first in range(0, len(records.numbers), _BLOCK):
-        block = Lines(records.text.slice(first, _BLOCK), records.numbers[first : first + _BLOCK])
-        if (parsed := _parse_block(block, delimiter, names, types)) is None:
-            return None
-        blocks.append(parsed)
+    pieces = [
+        Lines(records.text.slice(first, _BLOCK), records.numbers[first : first + _BLOCK])
+        for first in range(0, len(records.numbers), _BLOCK)
+    ]
+    parse = functools.partial(_parse_block, delimiter=delimiter, names=names, types=types)
+    blocks = thread_map(parse, pieces)
+    if any(block is None for block in blocks):
+        return None
     columns = {}
     for name in names:
         columns[name] = _column([block[name] for block in blocks], keep_text=name in text)
@@ -94,7 +99,9 @@ def _parse_block(block: Lines, delimiter: str, names: Sequence[str], types: dict
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(pa.py_buffer(data)),
-            pyarrow.csv.ReadOptions(column_names=names),
+            pyarrow.csv.ReadOptions(
+                column_names=names, use_threads=False, block_size=len(data) + 1
+            ),
             pyarrow.csv.ParseOptions(delimiter=delimiter),
             pyarrow.csv.ConvertOptions(
                 column_types=types, null_values=[""], true_values=[], false_values=[]
@@ -131,24 +138,19 @@ def numbers_if_possible(column: pd.Series) -> pd.Series:
     """Convert text to numbers, unless that would lose something."""
     cells = pa.array(column)
     for kind in (pa.int64(), pa.float64()):
-        try:
-            cells.drop_null()[:_SAMPLE].cast(kind)  # a whole column is slow to fail
-            numbers = cells.cast(kind)
-        except pa.ArrowInvalid:
-            continue
-        if not pc.any(pc.match_substring_regex(cells, _CODE)).as_py():
+        numbers = cast_all(cells, kind)
+        if numbers is not None and not pc.any(pc.match_substring_regex(cells, _CODE)).as_py():
             return pd.Series(numbers.to_numpy(zero_copy_only=False))
     return column
 
 
 def _split_slowly(lines: Lines, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     """Yield the line number and cells of each row. A quoted cell may span lines."""
-    skipped = re.compile(f"{COMMENT}|{FILLER}")
     used: list[int] = []
 
     def feed() -> Iterator[str]:
         for number, line in zip(lines.numbers.tolist(), lines.text.to_pylist(), strict=True):
-            if used or not skipped.match(line):
+            if used or not SKIPPED.match(line):
                 used.append(number)
                 yield line.replace("\t", " ").strip() if delimiter == SPACES else line
 

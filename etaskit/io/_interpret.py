@@ -6,6 +6,7 @@ import pandas as pd
 
 from etaskit._errors import InputError, RowError, warn
 from etaskit._types import Floats
+from etaskit.catalog._cells import as_text
 from etaskit.catalog._columns import STANDARD, TEXTUAL, standardise
 from etaskit.io._headers import ROLES, assign_roles, magnitude_scale, parse_header, requested_roles
 from etaskit.io._numbers import to_numbers, uses_decimal_point
@@ -18,17 +19,13 @@ _METRES = ("m", "meters", "metres")
 
 def interpret(rows: Rows, name: str, options: Options, skip: bool) -> pd.DataFrame:
     """Return the table of events. Bad rows are an error with their line, unless `skip`."""
-    if rows.timezone is not None:
-        options = options._replace(timezone=rows.timezone)
-    headers = list(rows.table.columns)
-    if rows.named:
-        roles = {role: role for role in ROLES if role in headers}
-        roles |= requested_roles(headers, options.columns)
-    else:
-        roles = assign_roles(headers, options.columns)
+    options = options._replace(
+        timezone=rows.timezone or options.timezone, depth_unit=options.depth_unit or rows.depth_unit
+    )
+    roles = {} if rows.exact else _roles(rows, options)
     while skip or not rows.rejected:
         try:
-            events = standardise(_convert(rows.table, roles, options))
+            events = standardise(rows.table if rows.exact else _convert(rows.table, roles, options))
         except RowError as error:
             rows.reject(error.rows, error.problem)
             continue
@@ -47,6 +44,25 @@ def interpret(rows: Rows, name: str, options: Options, skip: bool) -> pd.DataFra
     raise InputError(f"{name}, {rows.place} {line}: {problem}{others}{remedy}")
 
 
+def _roles(rows: Rows, options: Options) -> dict[str, Any]:
+    table = rows.table
+    requested = requested_roles(list(table), options.columns)
+    if rows.named:
+        return {role: role for role in ROLES if role in table} | requested
+    roles = assign_roles(list(table), options.columns)
+    if "event_type" in roles and "event_type" not in requested:
+        kinds = pd.Series(table[roles["event_type"]].dropna().unique()).astype(str)
+        if (
+            len(kinds)
+            and kinds.str.fullmatch(r"(?i)m[a-z_]{0,4}").all()
+            and "magnitude_type" not in roles
+        ):
+            roles["magnitude_type"] = roles.pop("event_type")  # "Type" beside "Magnitude"
+        elif len(kinds) and kinds.str.fullmatch(r"[-\d.]+").all():
+            del roles["event_type"]  # codes of someone's own
+    return roles
+
+
 def _convert(table: pd.DataFrame, roles: dict[str, Any], options: Options) -> pd.DataFrame:
     times = TimeColumns(table, roles, options)
     columns = times.read()
@@ -56,7 +72,9 @@ def _convert(table: pd.DataFrame, roles: dict[str, Any], options: Options) -> pd
         if (header := roles.get(role)) is None:
             continue
         used.add(header)
-        if role in TEXTUAL:
+        if role == "event_id" and table[header].dtype.kind not in "fiu":
+            columns[role] = _without_point(as_text(table[header]))
+        elif role in TEXTUAL:
             columns[role] = table[header]
         else:
             columns[role] = _in_our_units(
@@ -69,6 +87,15 @@ def _convert(table: pd.DataFrame, roles: dict[str, Any], options: Options) -> pd
             name = f"{header}_original" if header in STANDARD else header
             columns[name + "_" * (name != header and name in table)] = table[header]
     return pd.DataFrame(columns, copy=False)
+
+
+def _without_point(ids: pd.Series) -> pd.Series:
+    """Undo a spreadsheet's habit of writing the id 123 as 123.0."""
+    whole = (
+        ids.head(1).str.endswith(".0", na=False).any()
+        and ids.str.fullmatch(r"\d+\.0", na=True).all()
+    )
+    return ids.str.removesuffix(".0") if whole else ids
 
 
 def _in_our_units(values: Floats, role: str, header: Any, options: Options) -> Floats:

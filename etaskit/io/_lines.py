@@ -1,7 +1,7 @@
 """The lines of a text file as one Arrow array, which is split and searched at compiled speed."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -9,13 +9,16 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from etaskit._parallel import thread_map
 from etaskit._types import Booleans, Integers
 from etaskit.catalog._cells import TEXT
 from etaskit.io._rows import Rows
 from etaskit.io._sources import Source
 
 COMMENT = r"^\s*\"?(#|%|//|!)"
-FILLER = r"^[-=+|:;,\"\s\x1a]*$"  # blank rows, empty spreadsheet rows, and rules under headers
+_FILLER = r"^([-=+|:;,\"\s\x1a]*|```\w*\s*)$"  # blank and empty rows, rules and fences
+_SPREADSHEET_ERROR = r"^\"?#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)"  # a bad cell, no comment
+SKIPPED = re.compile(f"(?!{_SPREADSHEET_ERROR})(?:{COMMENT}|{_FILLER})")
 _CHUNK = 2**22
 
 
@@ -40,6 +43,12 @@ class Lines(NamedTuple):
         )
         return cls(text, np.arange(1, len(offsets)))
 
+    @classmethod
+    def read(cls, source: Source) -> Self:
+        """The lines of a file. No-break spaces, as in text copied from a page, become spaces."""
+        data = source.text()
+        return cls.of(data if data.isascii() else data.replace("\N{NO-BREAK SPACE}".encode(), b" "))
+
     def match(self, pattern: str) -> Booleans:
         return np.asarray(pc.match_substring_regex(self.text, pattern))
 
@@ -51,7 +60,8 @@ class Lines(NamedTuple):
 
     def records(self) -> "Lines":
         """Without blank lines and comments."""
-        return self.where(~self.match(f"{COMMENT}|{FILLER}"))
+        skipped = self.match(f"{COMMENT}|{_FILLER}")
+        return self.where(~skipped | self.match(_SPREADSHEET_ERROR) if skipped.any() else ~skipped)
 
     def joined(self) -> Any:
         """The lines' bytes, as an array that shares their memory."""
@@ -63,10 +73,15 @@ class Lines(NamedTuple):
         ]
         return np.frombuffer(data, np.uint8)[first:last]
 
-    def extract(self, pattern: str, expected: str) -> Rows:
+    def extract(self, pattern: str, expected: str, untrimmed: Collection[str] = ()) -> Rows:
         """A column of text for each named group. Lines that do not match are rejected."""
-        groups = pc.extract_regex(self.text, pattern)
-        columns = {f.name: text_column(pc.struct_field(groups, f.name)) for f in groups.type}
+        pieces = [self.text.slice(first, 4096) for first in range(0, len(self.text) + 1, 4096)]
+        groups = pa.chunked_array(thread_map(lambda text: pc.extract_regex(text, pattern), pieces))
+        cells = {field.name: pc.struct_field(groups, field.name) for field in groups.type}
+        columns = {
+            name: pd.Series(column, dtype=TEXT) if name in untrimmed else text_column(column)
+            for name, column in cells.items()
+        }
         rows = Rows(pd.DataFrame(columns), self.numbers)
         if groups.null_count:
             rows.reject(np.asarray(groups.is_null()), f"this is not {expected}")
@@ -81,8 +96,7 @@ def text_column(cells: Any) -> pd.Series:
 
 def first_records(source: Source, count: int = 5) -> list[str]:
     """The first few lines that are neither blank nor comments."""
-    skipped = re.compile(f"{COMMENT}|{FILLER}")
-    return [line for line in source.first_lines[:400] if not skipped.match(line)][:count]
+    return [line for line in source.first_lines[:400] if not SKIPPED.match(line)][:count]
 
 
 def any_matches(lines: Sequence[str], pattern: str) -> bool:

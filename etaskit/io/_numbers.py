@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from etaskit._types import Floats
-from etaskit.catalog._cells import TEXT, as_numbers, refuse
+from etaskit.catalog._cells import TEXT, as_numbers, plain_numbers, refuse
 
 _THOUSANDS = r"[-+]?\d{1,3}(,\d{3})+\.\d*"
 _DEGREES = (
@@ -23,11 +23,9 @@ def uses_decimal_point(column: pd.Series) -> bool:
 
 def to_numbers(column: pd.Series, role: str, decimal_point: bool = False) -> Floats:
     """Floats, with NaN for blanks. With `decimal_point`, ``1,234`` is over a thousand."""
-    if column.dtype.kind in "fiu":
-        return as_numbers(column, role)
+    if (plain := plain_numbers(column)) is not None:
+        return as_numbers(pd.Series(plain, copy=False), role)
     text = column.astype(TEXT).str.strip()
-    if not text.str.contains(r"[^-+.\deE]|[eE]$|^[eE]", na=False).any():
-        return as_numbers(text, role)
     if role in _HEMISPHERES and text.str.contains(r"(?i)°|[nsew]$|^[nsew]\s*\d", na=False).any():
         return _degrees(text, role)
     if role in ("depth", "x", "y"):

@@ -20,7 +20,7 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source, options: Options) -> Rows:
-    lines = Lines.of(source.text())
+    lines = Lines.read(source)
     return split(lines.where(~lines.match(_HEADER)), SPACES, _NAMES, ["event_id"])
 
 

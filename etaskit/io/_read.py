@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from etaskit import _checks
-from etaskit._errors import InputError
+from etaskit._errors import InputError, warn
 from etaskit._parallel import progress_bar
 from etaskit.catalog import Catalog
 from etaskit.catalog._time import time_zone
@@ -28,6 +28,7 @@ def read_catalog(
     time_format: str | None = None,
     depth_unit: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
     bad_rows: str = "error",
     progress: bool = True,
 ) -> Catalog:
@@ -59,6 +60,8 @@ def read_catalog(
         Unit of a table's depths; the minus sign means that they are negative downward.
     encoding : str, optional
         Text encoding, for files that are not in Unicode.
+    sheet : str, optional
+        Which sheet of a workbook, if several hold catalogs.
     bad_rows : {"error", "skip"}
         Stop at a bad row and give its line, or leave such rows out with a warning.
     progress : bool
@@ -71,7 +74,7 @@ def read_catalog(
     >>> str(ek.read_catalog(file).events["time"][0])
     '2020-12-25 00:00:00+00:00'
     """
-    options = Options(columns, timezone, dayfirst, time_unit, time_format, depth_unit)
+    options = Options(columns, timezone, dayfirst, time_unit, time_format, depth_unit, sheet)
     _check_options(options, format)
     skip = _checks.choice("bad_rows", bad_rows, ("error", "skip")) == "skip"
     sources = list(find_sources(path_or_paths, encoding))
@@ -86,7 +89,13 @@ def read_catalog(
             bar.update()
     if len(tables) == 1:
         return Catalog(tables.pop(), **windows[0])
-    return Catalog(_stacked(tables, sources))
+    _warn_of_gaps(tables, sources)
+    catalog = Catalog(_stacked(tables, sources))
+    edges = [edge for window in windows for edge in _edges(window, catalog)] + [
+        catalog.start,
+        catalog.end,
+    ]
+    return Catalog._trusted(catalog._events, catalog._origin, min(edges), max(edges))
 
 
 def _check_options(options: Options, format: str | None) -> None:
@@ -117,6 +126,33 @@ def _read_one(
         return interpret(rows, source.name, options, skip), rows.window
     except FileError as error:
         raise InputError(f"{source.name}: {error}") from None
+
+
+def _edges(window: dict[str, Any], catalog: Catalog) -> list[float]:
+    """The ends of the window that one of several files recorded, on the joint time axis."""
+    if not window:
+        return []
+    shift = catalog._day(window["origin"], "origin") if window["origin"] else 0.0
+    return [shift + window["start"], shift + window["end"]]
+
+
+def _warn_of_gaps(tables: list[pd.DataFrame], sources: list[Source]) -> None:
+    """A missing year would otherwise be taken for a year without earthquakes."""
+    spans = [
+        (table["time"].min(), table["time"].max(), len(table), source.name)
+        for table, source in zip(tables, sources, strict=True)
+        if "time" in table and len(table) > 1
+    ]
+    if not spans:
+        return
+    spans.sort()
+    reached, gaps = spans[0][1], []
+    for first, last, size, name in spans[1:]:
+        if (first - reached).days > max(7, 100 * ((last - first).days + 1) / size):
+            gaps.append(f"{reached.date()} to {first.date()}, before {name}")
+        reached = max(reached, last)
+    if gaps:
+        warn(f"gaps between the files will count as quiet time: {'; '.join(gaps[:5])}")
 
 
 def _stacked(tables: list[pd.DataFrame], sources: list[Source]) -> pd.DataFrame:

@@ -29,13 +29,16 @@ class Rows:
     """A file's table before its cells are interpreted.
 
     With `named`, the format has already given the standard names to its columns, and other names
-    are not searched for aliases. `rejected` holds the line and the problem of each row that could
+    are not searched for aliases. With `exact`, the table is one that etaskit wrote.
+    `rejected` holds the line and the problem of each row that could
     not be split into cells, and `window` any `Catalog` keywords that the file records.
     """
 
     table: pd.DataFrame
     lines: Integers
     named: bool = True
+    exact: bool = False
+    depth_unit: str | None = None
     timezone: str | None = "UTC"  # None if the format leaves it to the user
     rejected: list[tuple[int, str]] = field(default_factory=list)
     window: dict[str, Any] = field(default_factory=dict)

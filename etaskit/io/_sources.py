@@ -12,7 +12,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import IO, Any
+from typing import IO, Any, Self
 
 from etaskit._errors import InputError, warn
 from etaskit._files import as_path
@@ -47,6 +47,11 @@ class Source:
         with self.open() as stream:
             self.head = stream.read(_HEAD)
 
+    @classmethod
+    def of_text(cls, name: str, text: str) -> Self:
+        data = text.encode(errors="replace")
+        return cls(name, lambda _: io.BytesIO(data), "utf-8", len(data))
+
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         try:
@@ -70,7 +75,9 @@ class Source:
     @functools.cached_property
     def first_lines(self) -> list[str]:
         """The first lines, decoded leniently, for recognising the format."""
-        text = self.head.decode(self.encoding or "utf-8", "replace")
+        text = self.head.decode(self.encoding or "utf-8", "replace").replace(
+            "\N{NO-BREAK SPACE}", " "
+        )
         lines = text.replace("\r\n", "\n").replace("\r", "\n").split("\n")
         return lines[:-1] if len(self.head) == _HEAD and len(lines) > 1 else lines
 
@@ -123,10 +130,11 @@ def find_sources(given: Any, encoding: str | None) -> Iterator[Source]:
             yield from _unpacked(Source(path, _file(path), encoding, os.path.getsize(path)))
     elif hasattr(given, "read"):
         data = given.read(MAX_BYTES + 1)
-        if isinstance(data, str):
-            data, encoding = data.encode(errors="replace"), "utf-8"
         name = str(getattr(given, "name", "the file object"))
-        yield from _unpacked(Source(name, lambda _: io.BytesIO(data), encoding, len(data)))
+        if isinstance(data, str):
+            yield Source.of_text(name, data)
+        else:
+            yield from _unpacked(Source(name, lambda _: io.BytesIO(data), encoding, len(data)))
     elif (
         isinstance(given, Iterable) and not isinstance(given, bytes) and not hasattr(given, "iloc")
     ):

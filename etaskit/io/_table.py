@@ -10,13 +10,14 @@ import pyarrow.compute as pc
 from etaskit.io._aligned import split_aligned
 from etaskit.io._delimited import SPACES, from_cells, split, split_line
 from etaskit.io._headers import TIME_ROLES, role_of
-from etaskit.io._lines import COMMENT, FILLER, Lines, first_records
+from etaskit.io._lines import COMMENT, SKIPPED, Lines, first_records
 from etaskit.io._rows import FileError, Format, Options, Rows
 from etaskit.io._sources import Source
 
 HEADER_SEARCH = 400  # lines
 _DELIMITERS = (",", ";", "\t", "|", SPACES)
 _KEPT_AS_TEXT = ("time", "date", "event_id", "magnitude_type", "event_type")
+_NUMERIC = r"[-+]?\d[-+.,:/\dTZ ]*"
 _NO_HEADER = (
     "no header row was found, and it is in no known format; name the columns with a list, "
     "such as columns=['time', 'latitude', 'longitude', 'depth', 'magnitude']"
@@ -28,7 +29,7 @@ def header_score(cells: Sequence[str], columns: Any) -> float:
     asked = {str(name).lower() for pair in columns.items() for name in pair} if columns else set()
     roles = {role_of(cell) for cell in cells} - {None}
     score = len(roles) + 2 * sum(cell.lower() in asked for cell in cells)
-    if sum(bool(re.fullmatch(r"[-+.,:/\dTZ ]+", cell)) for cell in cells) > len(cells) / 3:
+    if sum(bool(re.fullmatch(_NUMERIC, cell)) for cell in cells) > len(cells) / 3:
         return 0
     return score + ("magnitude" in roles) + any(role in roles for role in TIME_ROLES)
 
@@ -103,8 +104,18 @@ def _find_header(lines: Sequence[str], columns: Any) -> tuple[int, str]:
     return found
 
 
+def has_header(source: Source) -> bool:
+    """Whether some line near the top names a magnitude and a time."""
+    try:
+        index, delimiter = _find_header(source.first_lines, None)
+    except FileError:
+        return False
+    roles = set(map(role_of, _header_cells(source.first_lines[index], delimiter)))
+    return "magnitude" in roles and not roles.isdisjoint(TIME_ROLES)
+
+
 def _no_known_header(lines: Sequence[str]) -> str:
-    first = next((line for line in lines if not re.match(f"{COMMENT}|{FILLER}", line)), "")
+    first = next((line for line in lines if not SKIPPED.match(line)), "")
     if not first:
         return "it is empty"
     if re.search(r"\d[.,:]\d|[\x00-\x08\ufffd]|^\s*[<{]", first):
@@ -130,7 +141,7 @@ def _read_headless(source: Source, lines: Lines, names: Sequence[str]) -> Rows:
 
 def read(source: Source, options: Options) -> Rows:
     """Find the header and the delimiter, and split what follows."""
-    lines = Lines.of(source.text())
+    lines = Lines.read(source)
     if options.columns is not None and not isinstance(options.columns, Mapping):
         return tidy(_read_headless(source, lines, options.columns))
     top = [line.rstrip("\r\n") for line in lines.text[: HEADER_SEARCH + 4].to_pylist()]
@@ -164,7 +175,7 @@ def _refuse_rows_above(lines: Sequence[str], delimiter: str, width: int) -> None
     """Titles above the header are passed over; events there must not be."""
     for number, line in enumerate(lines, 1):
         cells = split_line(line, delimiter)
-        numeric = sum(bool(re.fullmatch(r"[-+]?\d[-.,:/\dTZ ]*", cell)) for cell in cells)
+        numeric = sum(bool(re.fullmatch(_NUMERIC, cell)) for cell in cells)
         if not re.match(COMMENT, line) and len(cells) == width and numeric >= max(2, 0.4 * width):
             raise FileError(
                 f"line {number} holds an event, but the header is below it; move that up"

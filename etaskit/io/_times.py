@@ -131,6 +131,12 @@ class TimeColumns:
 
     def _date_text(self) -> pd.Series:
         text = as_text(self._take("date"))
+        if _is_numeric(text) and not _is_compact(text) and self._options.time_format is None:
+            days = TimeColumns(
+                self._table, self._roles, self._options._replace(timezone="UTC")
+            )._single("date")
+            if "time" in days:
+                return pd.Series(days["time"].tz_localize(None).to_numpy("M8[D]").astype(str))
         return text.str.replace(r"[T ]00:00(:00(\.0*)?)?$", "", regex=True)
 
     def _with_clock(self, dates: pd.Series) -> dict[str, Any]:
@@ -157,6 +163,8 @@ class TimeColumns:
         column = self._take(role)
         if column.dtype.kind == "M":
             return {"time": _time.as_times(_time.to_micros(column, self._zone()))}
+        if role == "t" and column.empty:
+            return {"t": np.zeros(0)}
         if self._options.time_format is not None or not _is_numeric(column):
             return self._from_text(as_text(column))
         words = parse_header(self._roles[role])
@@ -236,11 +244,14 @@ class TimeColumns:
 
 def _is_numeric(column: pd.Series) -> bool:
     sample = column.dropna().head(100).astype(str)
-    return bool(sample.str.fullmatch(r"[-+]?\d*[.,]?\d*([eE][-+]?\d+)?").mean() > 0.5)
+    return column.dtype.kind in "fiu" or bool(
+        sample.str.fullmatch(r"[-+]?\d*[.,]?\d*([eE][-+]?\d+)?").mean() > 0.5
+    )
 
 
 def _all_have_offsets(text: pd.Series) -> bool:
-    return bool(text.str.contains(r"(?:Z|:\d\d(?:\.\d+)? ?[+-]\d\d(?::?\d\d)?)$", na=False).all())
+    offset = r"(?:Z|:\d\d(?:\.\d+)? ?[+-]\d\d(?::?\d\d)?)$"
+    return all(cells.str.contains(offset, na=False).all() for cells in (text.head(1), text))
 
 
 def _is_compact(text: pd.Series) -> bool:

@@ -1,4 +1,4 @@
-"""The b-value."""
+"""The b-value and the a-value."""
 
 from __future__ import annotations
 
@@ -13,15 +13,17 @@ from etaskit import _checks
 from etaskit._display import Displayed, Summary
 from etaskit._errors import InputError
 from etaskit._storage import storable
-from etaskit._types import Floats
+from etaskit._types import Floats, Integers
 from etaskit.catalog import Catalog
-from etaskit.catalog._catalog import at_least, require_catalog
+from etaskit.catalog._catalog import MAGNITUDE_TOLERANCE, at_least, require_catalog
 from etaskit.magnitudes import _plotting
 from etaskit.magnitudes._binning import Grid, detect_grid, frequency_table
 from etaskit.magnitudes._gutenberg_richter import LN10, beta_from_mean
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+METHODS = ("mle", "positive", "more-positive")
 
 
 @storable("BEstimate")
@@ -40,7 +42,7 @@ class BEstimate(Displayed):
     bin_width : float
         The rounding of the magnitudes; 0 if they are continuous.
     n_events : int
-        Size of the sample behind the estimate.
+        How many magnitudes, or differences between them, the estimate rests on.
     method : str
         The estimator.
     table : pandas.DataFrame
@@ -61,9 +63,10 @@ class BEstimate(Displayed):
         return _plotting.frequency_magnitude(self.table, self.mc, (self.a_value, self.value), ax)
 
     def _summary(self) -> Summary:
+        kind = "magnitudes" if self.method == "mle" else "differences"
         facts = {
             "method": self.method,
-            "sample": f"{self.n_events:,} with M >= {self.mc:g}",
+            "sample": f"{self.n_events:,} {kind}, M >= {self.mc:g}",
             "bin width": f"{self.bin_width:g}" if self.bin_width else "none (continuous)",
             "a-value": f"{self.a_value:.3f}",
         }
@@ -71,28 +74,69 @@ class BEstimate(Displayed):
 
 
 def estimate_b(
-    catalog: Catalog, *, mc: float, method: str = "mle", bin_width: float | None = None
+    catalog: Catalog,
+    *,
+    mc: float,
+    method: str = "mle",
+    bin_width: float | None = None,
+    min_difference: float | None = None,
 ) -> BEstimate:
-    """Estimate the Gutenberg-Richter b-value of the events at or above `mc`."""
-    _checks.choice("method", method, ("mle",))
+    """Estimate the Gutenberg-Richter b-value of the events at or above `mc`.
+
+    Parameters
+    ----------
+    catalog : Catalog
+    mc : float
+        The smallest magnitude to use.
+    method : {"mle", "positive", "more-positive"}
+        Maximum likelihood on the magnitudes (Aki 1965; Tinti & Mulargia 1987), with the error of
+        Shi & Bolt (1982); on the rises from one event to the next (van der Elst 2021); or on the
+        rises to the next larger event (Lippiello & Petrillo 2024). The last two resist the
+        incompleteness that follows large events.
+    bin_width : float, optional
+        The rounding of the magnitudes, 0 for continuous. By default it is detected.
+    min_difference : float, optional
+        The smallest rise that counts, by default one bin.
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> catalog = ek.ETAS(mu=20, A=0, alpha=1, c=1, p=2, mc=2).simulate(1000, b_value=1.2, rng=0)
+    >>> round(ek.estimate_b(catalog, mc=2).value, 1)
+    1.2
+    """
+    _checks.choice("method", method, METHODS)
     everything = require_catalog(catalog)._values("magnitude")
-    mc = _checks.number("mc", mc)
-    magnitude = everything[at_least(everything, mc)]
-    grid = detect_grid(magnitude)
+    mc = _checks.number("mc", mc, at_least=-15, at_most=15)
+    grid = detect_grid(everything[at_least(everything, mc)])
     if bin_width is not None:
         grid = Grid(_checks.number("bin_width", bin_width, at_least=0, at_most=2), grid.offset)
     mc = grid.round_up(mc)
-    excess = _floored(magnitude[at_least(magnitude, mc)], grid) - mc
-    if len(excess) < 2 or excess.mean() < 1e-6:
+    magnitude = grid.floor(everything[at_least(everything, mc)])
+    shared: Integers
+    if method == "mle":
+        if min_difference is not None:
+            raise InputError(
+                "min_difference applies only to the methods positive and more-positive"
+            )
+        excess, shared = magnitude - mc, np.arange(len(magnitude))
+    else:
+        least = grid.width if min_difference is None else min_difference
+        least = Grid(grid.width).round_up(_checks.number("min_difference", least, at_least=0))
+        excess, shared = _rises(magnitude, least, method)
+    if len(np.unique(shared)) < 2 or excess.mean() < MAGNITUDE_TOLERANCE:
         raise InputError(
-            f"a b-value needs events of different magnitudes at or above mc={mc:g}, "
-            f"and the sample has {len(excess)}; lower mc"
+            f"a b-value needs a sample of different sizes, and at mc={mc:g} there are "
+            f"{len(excess)} values; lower mc"
         )
-    value = float(beta_from_mean(excess.mean(), grid.width)) / LN10
+    value = float(beta_from_mean(float(excess.mean()), grid.width)) / LN10
+    # Rises that end at the same event are not independent, so their residuals are summed first.
+    scatter = np.bincount(shared, excess - excess.mean())
+    spread = math.sqrt(scatter @ scatter / len(excess) / (len(excess) - 1))
     return BEstimate(
         value=value,
-        stderr=LN10 * value**2 * float(excess.std()) / math.sqrt(len(excess) - 1),
-        a_value=math.log10(len(excess)) + value * mc,
+        stderr=LN10 * value**2 * spread,
+        a_value=math.log10(len(magnitude)) + value * mc,
         mc=mc,
         bin_width=grid.width,
         n_events=len(excess),
@@ -101,5 +145,15 @@ def estimate_b(
     )
 
 
-def _floored(magnitude: Floats, grid: Grid) -> Floats:
-    return grid.edge(grid.bin_of(magnitude)) if grid.width else np.asarray(magnitude)
+def _rises(magnitude: Floats, least: float, method: str) -> tuple[Floats, Integers]:
+    """By how much each rise exceeds `least`, and the event at which it ends."""
+    if method == "positive":
+        earlier = np.flatnonzero(at_least(np.diff(magnitude), least))
+        later = earlier + 1
+    else:
+        from etaskit.magnitudes._kernels import next_reaching
+
+        following = next_reaching(magnitude, magnitude + least - MAGNITUDE_TOLERANCE)
+        earlier = np.flatnonzero(following >= 0)
+        later = following[earlier]
+    return magnitude[later] - magnitude[earlier] - least, later

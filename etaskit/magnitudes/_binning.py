@@ -25,9 +25,13 @@ class Grid(NamedTuple):
         """The bin that holds each magnitude."""
         return np.floor((magnitude - self.offset + MAGNITUDE_TOLERANCE) / self.width).astype(int)
 
-    def edge(self, index: Integers | int) -> Floats:
+    def edge(self, index: Integers | Floats | int) -> Floats:
         """Where a bin starts."""
         return np.round(self.offset + index * self.width, 9) + 0.0
+
+    def floor(self, magnitude: Floats) -> Floats:
+        """Each magnitude moved down to the start of its bin."""
+        return self.edge(self.bin_of(magnitude)) if self.width else magnitude
 
     def round_up(self, magnitude: float) -> float:
         """The first edge at or above `magnitude`."""

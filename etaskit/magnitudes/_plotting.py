@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from etaskit._figures import BLUE, GREY, RED, SKY, axes
+from etaskit.catalog._plotting import time_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,4 +30,22 @@ def frequency_magnitude(
         ax.plot(ends, 10 ** (law[0] - law[1] * ends), color=RED, label=f"b = {law[1]:.2f}")
     ax.set(xlabel="Magnitude", ylabel="Number of events", ylim=(0.5, None))
     ax.legend(loc="upper right", frameon=False)
+    return ax
+
+
+def mc_through_time(table: pd.DataFrame, ax: Axes | None) -> Axes:
+    """Mc against time."""
+    ax = axes(ax)
+    when, mc, error = time_axis(table, ax), table["mc"], table["stderr"]
+    ax.fill_between(when, mc - error, mc + error, color=SKY, alpha=0.5, linewidth=0)
+    ax.plot(when, mc, color=BLUE, linewidth=1)
+    ax.set_ylabel("Magnitude of completeness")
+    return ax
+
+
+def b_values(table: pd.DataFrame, p_value: float, ax: Axes | None) -> Axes:
+    """b-values with their 95% intervals."""
+    ax = axes(ax, (4, 4))
+    ax.errorbar(table.index, table["value"], 1.96 * table["stderr"], fmt="o", color=BLUE, capsize=4)
+    ax.set(ylabel="b-value", title=f"p = {p_value:.2g}", xlim=(-0.5, len(table) - 0.5))
     return ax

@@ -78,3 +78,24 @@ def test_importing_leaves_the_heavy_libraries_for_later():
         "import sys, etaskit; print({'numba', 'matplotlib', 'scipy', 'pyproj'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_info_and_convert(file, tmp_path, capsys):
+    target = str(tmp_path / "out.parquet")
+    assert main(["convert", file, target]) == 0
+    assert main(["info", target]) == 0
+    assert f"Catalog of {len(ek.read_catalog(file)):,} events" in capsys.readouterr().out
+    assert main(["convert", file, target]) == 1
+    assert "--force" in capsys.readouterr().err
+
+
+def test_reading_errors_name_flags(tmp_path, capsys):
+    (tmp_path / "a").write_text("date,ML,Mw\n01/02/2020,3,4\n")
+    arguments = ["info", str(tmp_path / "a")]
+    for advice, flags in (
+        ("--columns 'ML=magnitude'", ["--columns", "ML=magnitude"]),
+        ("--monthfirst", ["--monthfirst"]),
+    ):
+        assert main(arguments) == 1 and advice in capsys.readouterr().err
+        arguments += flags
+    assert main(arguments) == 0 and "2020-01-02" in capsys.readouterr().out

@@ -169,3 +169,12 @@ def test_figures_show_the_tables(scan):
     )
     assert len(scan.plot()[1].get_yticks()) == scan.table["anomalous"].sum()
     assert len(scan.plot_background()[0].lines[0].get_ydata()) == 16
+
+
+@pytest.mark.parametrize("method", ["gft", "b-stability", "ks"])
+def test_any_mc_method(scan, method):
+    local = scan.local_catalogs[0]
+    assert (
+        ek.scan_foreshocks(local, mc=method).table["mc"].iloc[0]
+        == ek.estimate_mc(local.catalog, method=method).value
+    )

@@ -1,0 +1,45 @@
+"""``etaskit info`` and ``etaskit convert``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from etaskit._errors import InputError
+from etaskit.cli._options import Files, Reader, option
+from etaskit.io import write_catalog
+from etaskit.io._write import output_format
+from etaskit.magnitudes import estimate_b, estimate_mc
+
+
+def info(read: Reader, files: Files) -> None:
+    """Summarise a catalog, with a first estimate of Mc and the b-value."""
+    catalog = read(files)
+    typer.echo(catalog)
+    try:
+        mc = estimate_mc(catalog).value
+        b = estimate_b(catalog, mc=mc)
+    except InputError as error:
+        typer.echo(f"\nNo Mc or b-value: {error}")
+    else:
+        typer.echo(
+            f"\nMc {mc:g} by maximum curvature; above it, b = {b.value:.2f} +/- {b.stderr:.2f}"
+        )
+
+
+def convert(
+    read: Reader,
+    files: Files,
+    output: Annotated[Path, typer.Argument(help="The file to write.")],
+    to: Annotated[
+        str | None, option("csv, parquet, csep, zmap or quakeml; by default by name.")
+    ] = None,
+    force: Annotated[bool, option("Replace the output if it exists.", "--force")] = False,
+) -> None:
+    """Read one or more catalogs and write them as one file."""
+    kind = output_format(output, to)
+    if output.exists() and not force:  # a glob with the output forgotten would end in a catalog
+        raise InputError(f"{output} exists; pass --force to replace it")
+    catalog = read(files)
+    write_catalog(catalog, output, format=kind)
+    typer.echo(f"Wrote {len(catalog):,} events to {output} as {kind}")
