@@ -6,9 +6,10 @@ from collections.abc import Collection
 from typing import Any, TypeVar
 
 import numpy as np
+import pandas as pd
 
 from etaskit._errors import InputError
-from etaskit._types import Seed
+from etaskit._types import Floats, Seed
 
 T = TypeVar("T")
 
@@ -45,6 +46,31 @@ def count(name: str, value: Any, *, at_least: int = 0, at_most: int | None = Non
     if not result.is_integer():
         raise InputError(f"{name} must be a whole number, got {result:g}")
     return int(result)
+
+
+def array(name: str, values: Any, *, above: float | None = None) -> Floats:
+    """Return `values` as an array of finite floats."""
+    try:
+        result = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers, got {values!r:.60}") from None
+    for extreme in (result.min(), result.max()) if result.size else ():
+        number(name, extreme, above=above)
+    return result
+
+
+def table(name: str, value: Any, columns: Collection[str]) -> pd.DataFrame:
+    """Return `value` as a table with a fresh index, if it has rows and all of `columns`."""
+    try:
+        result = pd.DataFrame(value).reset_index(drop=True)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be a DataFrame or a dict of columns ({error})") from None
+    if result.empty or result.columns.has_duplicates or not set(columns) <= set(result):
+        raise InputError(
+            f"{name} needs rows, and the columns {list(columns)} once each; "
+            f"it has {len(result)} rows and {list(result)[:20]}"
+        )
+    return result
 
 
 def choice(name: str, value: Any, options: Collection[str]) -> str:

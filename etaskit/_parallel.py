@@ -73,3 +73,22 @@ def thread_map(function: Callable[[Task], Result], pieces: Sequence[Task]) -> li
         return list(pool.map(function, pieces))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_bursts(
+    kernel: Callable[..., int],
+    arguments: tuple[Any, ...],
+    total: int,
+    description: str,
+    progress: bool,
+) -> None:
+    """Drive a compiled ``kernel(position, work, *arguments)`` that returns the position it reached.
+
+    Coming back to Python after each allowance of `work` lets Ctrl-C and the bar through.
+    """
+    position = 0
+    with progress_bar(description, total, progress, " events") as bar:
+        while position < total:
+            reached = kernel(position, 2**26, *arguments)
+            bar.update(reached - position)
+            position = reached

@@ -16,6 +16,11 @@ def one_of_each():
     catalog = ek.Catalog(events.assign(note="é"), start=0, end=150, origin="1415-01-01")
     globe = ek.Rectangle(west=-1, east=1, south=-1, north=1)
     scan = ek.scan_foreshocks(catalog, mc=3, min_magnitude=4.5, region=globe, step=10, start=30)
+    runs = ek.physics.dfn.simulate_ensemble(
+        3, 8000, total_faults=120, zone_faults=60, record=[0], tolerance=0.1, rng=0
+    )
+    clusters = ek.sequences.find_clusters(catalog, preset="california", mc=3, exclusion=1)
+    window = {"before": 50, "after": 50}
     return {
         "fit": ek.fit_etas(catalog, mc=3, fixed={"alpha": 1.5}),
         "scan": scan,
@@ -24,6 +29,23 @@ def one_of_each():
         "b": ek.estimate_b(catalog, mc=3),
         "mc series": ek.estimate_mc_through_time(catalog, window=50),
         "b test": ek.compare_b_values(ek.estimate_b(catalog, mc=3), ek.estimate_b(catalog, mc=3.5)),
+        "network runs": runs,
+        "omori": ek.sequences.fit_omori(catalog, mc=3),
+        "ensemble fit": ek.comparison.fit_etas_to_ensemble(
+            runs, mc=2.5, simulations=100, rng=0, **window
+        ),
+        "ensembles": ek.comparison.compare_ensembles({1: runs}, **window),
+        "declustering": ek.compare_declustering(catalog, rng=0),
+        "clusters": [
+            clusters,
+            clusters.doublet_test(rng=0, trials=9),
+            clusters.regional_rates(),
+            clusters.bath_law(min_magnitude=3.5),
+        ],
+        "triggering": [
+            clusters.productivity(min_triggered=3, min_triggers=1),
+            clusters.nucleation_tests(split=3.3),
+        ],
         "regions": [
             ek.Box(x=0, y=0, width=1),
             ek.Circle(longitude=0, latitude=0, radius=1),
@@ -33,8 +55,8 @@ def one_of_each():
 
 
 def assert_same(found, wanted):
-    if isinstance(wanted, ek.Catalog):
-        found, wanted = ([c.events, c.origin, c.start, c.end] for c in (found, wanted))
+    if hasattr(wanted, "_state"):
+        found, wanted = found._state(), wanted._state()
     elif dataclasses.is_dataclass(wanted):
         assert type(found) is type(wanted)
         found, wanted = (

@@ -10,6 +10,7 @@ import etaskit as ek
 from tests.storable import assert_same, one_of_each
 
 
+@pytest.mark.filterwarnings("ignore::etaskit.EtaskitWarning")
 def test_every_kind_of_result_round_trips(tmp_path):
     results = one_of_each()
     ek.save(results, tmp_path / "all.etaskit")

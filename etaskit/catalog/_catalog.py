@@ -234,6 +234,17 @@ class Catalog(Displayed):
         pairs = (("longitude", "latitude"), ("x", "y"))
         return next((names for names in pairs if self._has(*names)), ())
 
+    def _coordinates(self) -> tuple[Floats, Floats]:
+        """Longitudes and latitudes, or x and y, which every event must have."""
+        if not self._located:
+            raise InputError("this needs locations: the columns longitude and latitude, or x and y")
+        east, north = (self._values(name) for name in self._located)
+        if missing := np.count_nonzero(np.isnan(east + north)):
+            raise InputError(
+                f"{missing:,} events have no location; select(region=...) leaves them out"
+            )
+        return east, north
+
     def _has(self, *names: str) -> bool:
         return all(name in self._events for name in names)
 

@@ -25,7 +25,7 @@ def time_axis(table: pd.DataFrame, ax: Axes) -> Any:
         return table["t"].to_numpy()
     from matplotlib import dates
 
-    locator = dates.AutoDateLocator()
+    locator = dates.AutoDateLocator(minticks=3, maxticks=8)
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
     ax.set_xlabel("Time (UTC)")

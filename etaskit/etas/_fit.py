@@ -1,14 +1,13 @@
 """Fitting the temporal model by maximum likelihood."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from etaskit import _checks
 from etaskit._errors import InputError, warn
-from etaskit._newton import Optimum, covariance, maximise
+from etaskit._newton import Optimum, Point, covariance, maximise
 from etaskit._parallel import progress_bar
 from etaskit._types import Booleans, Floats, Instant
 from etaskit.catalog import Catalog
@@ -131,10 +130,7 @@ def fit_quietly(
             bar.update()
             return run_pass(data, params)
 
-        with np.errstate(all="ignore"):  # a wild trial step may overflow; it is then rejected
-            best = _search(_climber(run, space, method, max_iterations), space, guess, data)
-    if not best.point.finite:
-        raise InputError("the likelihood is zero or overflows everywhere; check fixed= and bounds=")
+        best = find_maximum(run, space, data.targets, method, max_iterations, guess)
     return _result(best, space, data, catalog, mc, method)
 
 
@@ -149,36 +145,35 @@ def _require_enough(data: Observations, mc: float) -> None:
         raise InputError(f"all {data.targets} events are at day {data.t[-1]:g}; check the times")
 
 
-def _climber(
-    run: Callable[[Floats], Pass], space: Space, method: str, max_iterations: int
-) -> Callable[[Floats], Optimum]:
-    def climb(start: Floats) -> Optimum:
-        if method == "em":
-            return maximise_by_em(run, start, space, max_iterations=max_iterations)
-        return maximise(
-            lambda x: space.searched(x, run(space.to_params(x)).point()),
-            start,
-            space.box,
-            max_iterations=max_iterations,
-        )
-
-    return climb
-
-
-def _search(
-    climb: Callable[[Floats], Optimum], space: Space, guess: dict[str, float], data: Observations
+def find_maximum(
+    run: Callable[[Floats], Pass],
+    space: Space,
+    events: int,
+    method: str = "mle",
+    max_iterations: int = 500,
+    guess: Mapping[str, float] | None = None,
 ) -> Optimum:
-    """Climb from one start, and from more if the catalog is small or the first ends badly."""
-    best = climb(space.start(_STARTS[0]))
-    doubtful = not best.converged or _on_bounds(best, space)[1:].any()
-    others: list[Any] = list(_STARTS[1:]) if doubtful or data.targets < _ONE_PEAK else []
-    if guess:
-        others.append(_STARTS[0] | guess)
-    for start in others:
-        rival = climb(space.start(start))
+    """Climb from one start, and from more if there are few events or the first ends badly."""
+
+    def objective(x: Floats) -> Point:
+        return space.searched(x, run(space.to_params(x)).point())
+
+    @np.errstate(all="ignore")  # a wild trial step may overflow; it is then rejected
+    def climb(values: Mapping[str, float]) -> Optimum:
+        if method == "em":
+            return maximise_by_em(run, space.start(values), space, max_iterations=max_iterations)
+        return maximise(objective, space.start(values), space.box, max_iterations=max_iterations)
+
+    best = climb(_STARTS[0])
+    doubtful = not best.converged or _on_bounds(best, space)[1:].any() or events < _ONE_PEAK
+    others = list(_STARTS[1:]) if doubtful and space.free[2:].any() else []
+    for start in [*others, _STARTS[0] | dict(guess)] if guess else others:
+        rival = climb(start)
         margin = -1e-5 if rival.converged and not best.converged else 1e-5
         if rival.point.finite and not rival.point.value <= best.point.value + margin:
             best = rival
+    if not best.point.finite:
+        raise InputError("the likelihood is zero or overflows everywhere; check fixed= and bounds=")
     return best
 
 
@@ -187,9 +182,8 @@ def _on_bounds(best: Optimum, space: Space) -> Booleans:
     return space.free & ((x <= space.box.lower) | (x >= space.box.upper))
 
 
-def _result(
-    best: Optimum, space: Space, data: Observations, catalog: Catalog, mc: float, method: str
-) -> ETASFit:
+def assess(best: Optimum, space: Space) -> tuple[Floats, Floats, Booleans, list[str]]:
+    """The parameters, their covariance, which are on a bound, and what is doubtful."""
     params = space.to_params(best.point.x)
     bound = _on_bounds(best, space)
     interior = space.free & ~bound
@@ -214,6 +208,13 @@ def _result(
             "these events do not determine all the parameters, as when there is no clustering; "
             "fix some of them, or use more events"
         )
+    return params, spread, bound, cautions
+
+
+def _result(
+    best: Optimum, space: Space, data: Observations, catalog: Catalog, mc: float, method: str
+) -> ETASFit:
+    params, spread, bound, cautions = assess(best, space)
     return ETASFit(
         model=ETAS(**dict(zip(NAMES, params, strict=True)), mc=mc),
         covariance=pd.DataFrame(spread, index=NAMES, columns=NAMES),

@@ -11,11 +11,12 @@ from etaskit import _checks
 from etaskit._errors import InputError
 from etaskit._omori import omori_integral
 from etaskit._storage import storable
-from etaskit._types import Floats, Instant, Seed
+from etaskit._types import Floats, Instant, Integers, Seed
 from etaskit.catalog import Catalog
 from etaskit.catalog._catalog import require_catalog
 from etaskit.etas._observations import Observations, complete_events
 from etaskit.etas._parameters import NAMES, check_parameter
+from etaskit.etas._parents import draw_parents
 from etaskit.etas._simulation import Transient, simulate
 from etaskit.magnitudes._gutenberg_richter import GutenbergRichter
 
@@ -155,6 +156,18 @@ class ETAS:
         """
         law = GutenbergRichter.checked(b_value, self.mc, max_magnitude)
         return simulate(self, law, duration, history, transient, max_events, _checks.generator(rng))
+
+    def _draw_parents(self, catalog: Catalog, rng: np.random.Generator) -> tuple[Floats, Integers]:
+        """Each event's chance of being background, and a draw of its parent's row, or -1."""
+        t, excess = complete_events(catalog, self.mc)
+        triggered = self._triggered(catalog, t)[0]
+        probability = np.divide(
+            self.mu, self.mu + triggered, out=np.ones(len(t)), where=triggered > 0
+        )
+        children = np.flatnonzero(rng.random(len(t)) >= probability)
+        return probability, draw_parents(
+            t, np.exp(self.alpha * excess), children, self.c, self.p, rng
+        )
 
     def _triggered(self, catalog: Catalog, times: Floats) -> tuple[Floats, Floats]:
         """The triggered rate at `times`, and its integral since the earliest of them."""

@@ -1,7 +1,7 @@
-"""The branching simulator: one vectorised draw per generation."""
+"""The branching simulator: one vectorised draw per generation, for one run or many at once."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,62 +17,95 @@ from etaskit.magnitudes._gutenberg_richter import GutenbergRichter
 Transient = tuple[Instant, Instant, float]
 
 
-class Parameters(Protocol):
-    """What the simulator reads from a model."""
-
-    @property
-    def mu(self) -> float: ...
-    @property
-    def A(self) -> float: ...
-    @property
-    def alpha(self) -> float: ...
-    @property
-    def c(self) -> float: ...
-    @property
-    def p(self) -> float: ...
+class Explosion(EtaskitError):
+    """A simulation made more events than it was allowed."""
 
 
-class _Generation(NamedTuple):
+class Events(NamedTuple):
+    """Simulated events, in the order they were made."""
+
     t: Floats
     magnitude: Floats
-    parent: Integers  # position among all events, history first, in the order they were made
+    parent: Integers  # position among all events, history first
+    run: Integers
 
 
-class _Cascade:
-    """Draws events between `start` and `end`, and counts them against the limit."""
+class Cascade:
+    """Draws the events of `runs` independent catalogs, and counts them against the limit.
+
+    With `max_per_run`, a run that passes it stops growing and is marked in `stopped`.
+    """
 
     def __init__(
         self,
-        model: Parameters,
+        model: Any,
         law: GutenbergRichter,
         period: tuple[float, float],
-        max_events: int,
         rng: np.random.Generator,
+        *,
+        max_events: int,
+        runs: int = 1,
+        max_per_run: int | None = None,
     ) -> None:
-        self.model, self.law, self.max_events, self.rng = model, law, max_events, rng
+        self.model, self.law, self.rng, self.runs = model, law, rng, runs
         self.start, self.end = period
-        self.made = 0
+        self.max_events, self.max_per_run = max_events, max_per_run
+        self.made, self.sizes, self.stopped = 0, np.zeros(runs), np.zeros(runs, bool)
 
-    def background(self, first: float, last: float, rate: float) -> _Generation:
-        size = int(self._counts(np.array([rate * (last - first)]))[0])
-        t = self.rng.uniform(first, last, size)
-        return _Generation(t, self.law.sample(size, self.rng), np.full(size, -1))
+    def background(self, first: float, last: float, rate: float) -> Events:
+        every = np.arange(self.runs)
+        run = np.repeat(every, self._counts(np.full(self.runs, rate * (last - first)), every))
+        t = self.rng.uniform(first, last, len(run))
+        return Events(t, self.law.sample(len(run), self.rng), np.full(len(run), -1), run)
 
-    def offspring(self, t: Floats, magnitude: Floats, positions: Integers) -> _Generation:
+    def inherited(self, history: Catalog) -> Events:
+        """The offspring of past events, which all runs share."""
+        rows = np.flatnonzero(at_least(history._values("magnitude"), self.law.smallest))
+        past = Events(history._values("t")[rows], history._values("magnitude")[rows], rows, rows)
+        parents = np.repeat(
+            np.arange(len(rows)), self._counts(self.runs * self._expected(past), None)
+        )
+        run = self.rng.integers(self.runs, size=len(parents))
+        self.sizes += np.bincount(run, minlength=self.runs)
+        return self._children(past.t[parents], rows[parents], run)
+
+    def grow(self, sources: Sequence[Events], history: Catalog) -> list[Events]:
+        """Every generation, from the unprovoked `sources` on."""
+        generations, inherited, position = (
+            [joined(sources)],
+            [self.inherited(history)],
+            len(history),
+        )
+        while len(generations[-1].t) or inherited:
+            last = generations[-1]
+            rows = np.repeat(np.arange(len(last.t)), self._counts(self._expected(last), last.run))
+            generations.append(
+                joined([self._children(last.t[rows], position + rows, last.run[rows]), *inherited])
+            )
+            position, inherited = position + len(last.t), []
+        return generations
+
+    def _expected(self, events: Events) -> Floats:
         model = self.model
-        first, last = np.maximum(self.start - t, 0), self.end - t
-        productivity = model.A * np.exp(model.alpha * (magnitude - self.law.smallest))
-        counts = self._counts(productivity * omori_integral(first, last, model.c, model.p))
-        rows = np.repeat(np.arange(len(t)), counts)
-        lag = omori_quantile(self.rng.random(len(rows)), first[rows], last[rows], model.c, model.p)
-        born = t[rows]
-        times = np.maximum(born + lag, np.nextafter(born, np.inf)).clip(self.start, self.end)
-        return _Generation(times, self.law.sample(len(rows), self.rng), positions[rows])
+        productivity = model.A * np.exp(model.alpha * (events.magnitude - self.law.smallest))
+        first, last = np.maximum(self.start - events.t, 0), self.end - events.t
+        return productivity * omori_integral(first, last, model.c, model.p)
 
-    def _counts(self, expected: Floats) -> Integers:
+    def _children(self, born: Floats, parent: Integers, run: Integers) -> Events:
+        first, last = np.maximum(self.start - born, 0), self.end - born
+        lag = omori_quantile(self.rng.random(len(born)), first, last, self.model.c, self.model.p)
+        times = np.maximum(born + lag, np.nextafter(born, np.inf)).clip(self.start, self.end)
+        return Events(times, self.law.sample(len(born), self.rng), parent, run)
+
+    def _counts(self, expected: Floats, run: Integers | None) -> Integers:
         """Poisson counts, refused before any memory is spent on too many events."""
-        if expected.sum() < 2 * self.max_events + 1000:
-            counts = self.rng.poisson(expected)
+        capped = self.max_per_run is not None and run is not None
+        if capped or expected.sum() < 2 * self.max_events + 1000:
+            counts = self.rng.poisson(np.minimum(expected, 1e12))
+            if self.max_per_run is not None and run is not None:
+                self.sizes += np.bincount(run, counts, self.runs)
+                self.stopped |= self.sizes > self.max_per_run
+                counts[self.stopped[run]] = 0
             self.made += int(counts.sum())
             if self.made <= self.max_events:
                 return counts
@@ -84,14 +117,23 @@ class _Cascade:
             if ratio >= 1
             else "so the cascade is stable: shorten the duration or raise max_events"
         )
-        raise EtaskitError(
+        raise Explosion(
             f"the simulation passed max_events={self.max_events:,}. The branching ratio over "
             f"{duration:g} days is {ratio:.3g}, {remedy}"
         )
 
 
+def no_history(start: float = 0.0) -> Catalog:
+    """An empty past that ends at `start`."""
+    return Catalog._trusted(pd.DataFrame({"t": [], "magnitude": []}), None, start, start)
+
+
+def joined(parts: Sequence[Events]) -> Events:
+    return Events(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
 def simulate(
-    model: Parameters,
+    model: Any,
     law: GutenbergRichter,
     duration: float,
     history: Catalog | None,
@@ -100,40 +142,23 @@ def simulate(
     rng: np.random.Generator,
 ) -> Catalog:
     """See `ETAS.simulate`."""
-    if history is None:
-        history = Catalog._trusted(pd.DataFrame({"t": [], "magnitude": []}), None, 0.0, 0.0)
-    start = require_catalog(history, "history").end
+    history = no_history() if history is None else require_catalog(history, "history")
+    start = history.end
     end = start + _checks.number("duration", duration, above=0)
     limit = _checks.count("max_events", max_events, at_least=1, at_most=10**9)
-    cascade = _Cascade(model, law, (start, end), limit, rng)
-
+    cascade = Cascade(model, law, (start, end), rng, max_events=limit)
     sources = [(start, end, model.mu), *_transients(transient, history, end)]
     batches = [cascade.background(*source) for source in sources]
     steady, unprovoked = len(batches[0].t), cascade.made
-    generations = [_joined(batches)]
-    past = np.flatnonzero(at_least(history._values("magnitude"), law.smallest))
-    inherited = [
-        cascade.offspring(history._values("t")[past], history._values("magnitude")[past], past)
-    ]
-    position = len(history)
-    while len(generations[-1].t) or inherited:
-        t, magnitude, _ = generations[-1]
-        children = cascade.offspring(t, magnitude, position + np.arange(len(t)))
-        generations.append(_joined([children, *inherited]))
-        position, inherited = position + len(t), []
-
-    table, order = _in_time_order(generations, len(history))
+    table, order = in_time_order(cascade.grow(batches, history), len(history))
     if transient is not None:
         table["transient"] = (order >= steady) & (order < unprovoked)
     return history._on_same_axis(table, start, end)
 
 
-def _joined(parts: Sequence[_Generation]) -> _Generation:
-    return _Generation(*(np.concatenate(column) for column in zip(*parts, strict=True)))
-
-
-def _in_time_order(generations: list[_Generation], past: int) -> tuple[pd.DataFrame, Integers]:
-    t, magnitude, parent = _joined(generations)
+def in_time_order(generations: list[Events], past: int) -> tuple[pd.DataFrame, Integers]:
+    """One run's table, and the position at which each of its rows was made."""
+    t, magnitude, parent, _ = joined(generations)
     order = np.argsort(t)
     if (np.diff(t[order]) == 0).any():  # only then is the slower, stable sort needed
         order = np.argsort(t, kind="stable")

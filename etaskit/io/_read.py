@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from etaskit import _checks
 from etaskit._errors import InputError, warn
@@ -87,6 +88,7 @@ def read_catalog(
             tables.append(table)
             windows.append(window)
             bar.update()
+    pa.default_memory_pool().release_unused()
     if len(tables) == 1:
         return Catalog(tables.pop(), **windows[0])
     _warn_of_gaps(tables, sources)

@@ -1,0 +1,51 @@
+"""``etaskit decluster``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from etaskit.catalog import Catalog
+from etaskit.cli._options import Files, Reader, number_or_text, option, pairs
+from etaskit.declustering import decluster as decluster_catalog
+from etaskit.declustering._decluster import METHODS
+from etaskit.declustering._poisson import MIN_EVENTS
+from etaskit.io import write_catalog
+from etaskit.io._write import output_format
+
+
+def decluster(
+    read: Reader,
+    files: Files,
+    method: Annotated[str, option(", ".join(METHODS) + ".")] = "gardner-knopoff",
+    mc: Annotated[float | None, option("Leave out smaller events first.")] = None,
+    set_: Annotated[
+        list[str] | None, option("An option of the method, as in rfact=8.", "--set")
+    ] = None,
+    seed: Annotated[int, option("Seed of the stochastic method.")] = 0,
+    output: Annotated[
+        Path | None, option("Write the declustered catalog.", "--output", "-o")
+    ] = None,
+    labels: Annotated[Path | None, option("Write every event, with its cluster and role.")] = None,
+) -> None:
+    """Sort events into clusters and background."""
+    for path in filter(None, (output, labels)):
+        output_format(path, None)
+    words = {"true": True, "false": False}
+    options = {
+        k.replace("-", "_"): words.get(v.lower(), number_or_text(v))
+        for k, v in pairs("--set", set_ or []).items()
+    }
+    options |= {"rng": seed} if method == "stochastic" else {}
+    catalog = read(files).select(min_magnitude=mc)
+    result = decluster_catalog(catalog, method=method, **options)
+    typer.echo(result)
+    if result.is_background.sum() >= MIN_EVENTS:
+        typer.echo(
+            f"\nIs the background Poisson?\n{result.poisson_test().to_string(float_format='{:.3g}'.format)}"
+        )
+    if output is not None:
+        write_catalog(result.catalog, output)
+    if labels is not None:
+        events = catalog.events.join(result.table, lsuffix="_original")
+        write_catalog(Catalog._trusted(events, catalog._origin, catalog.start, catalog.end), labels)

@@ -1,0 +1,85 @@
+"""Compiled loops of the window and link methods. Each stops after `work` distances, to resume."""
+
+import math
+
+from numba import njit
+
+from etaskit._types import Floats, Integers
+
+
+@njit(forceinline=True)
+def squared_distance(points: Floats, i: int, j: int) -> float:
+    total = 0.0
+    for k in range(4):
+        total += (points[i, k] - points[j, k]) ** 2
+    return total
+
+
+@njit(cache=True, nogil=True)
+def claim_windows(
+    position: int,
+    work: int,
+    order: Integers,
+    rows: Integers,
+    reach: Floats,
+    points: Floats,
+    owner: Integers,
+) -> int:
+    """Each event in `order`, unless claimed, claims the free events among its `rows` within reach."""
+    while position < len(order) and work > 0:
+        i = order[position]
+        position += 1
+        if owner[i] < 0:
+            owner[i] = i
+            work -= rows[1, i] - rows[0, i]
+            for j in range(rows[0, i], rows[1, i]):
+                if owner[j] < 0 and squared_distance(points, i, j) <= reach[i] ** 2:
+                    owner[j] = i
+    return position
+
+
+@njit(forceinline=True)
+def _largest(link: Integers, i: int) -> int:
+    """A cluster is a tree whose root is its largest event."""
+    while link[i] != i:
+        link[i] = link[link[i]]
+        i = link[i]
+    return i
+
+
+@njit(cache=True, nogil=True)
+def link_reasenberg(
+    position: int,
+    work: int,
+    t: Floats,
+    magnitude: Floats,
+    points: Floats,
+    settings: Floats,
+    link: Integers,
+) -> int:
+    """Link each event to those that follow it within its look-ahead time and interaction zone."""
+    rfact, xmeff, xk, tau_min, tau_max, p = settings
+    while position < len(t) and work > 0:
+        i = position
+        position += 1
+        main = own = _largest(link, i)
+        drop = max((1 - xk) * magnitude[main] - xmeff, 0.0)
+        tau = -math.log(1 - p) * (t[i] - t[main]) / 10 ** (2 * (drop - 1) / 3)
+        tau = min(max(tau, tau_min), tau_max)
+        near = (rfact * 0.011 * 10 ** (0.4 * magnitude[i])) ** 2
+        near_main = (0.011 * 10 ** (0.4 * magnitude[main])) ** 2 if tau > tau_min else 0.0
+        j = i + 1
+        while j < len(t) and t[j] - t[i] < tau:
+            if link[j] != own and (
+                squared_distance(points, i, j) < near
+                or squared_distance(points, main, j) < near_main
+            ):
+                other = _largest(link, j)
+                if magnitude[other] > magnitude[own] or (
+                    magnitude[other] == magnitude[own] and other < own
+                ):
+                    own, other = other, own
+                link[other] = own
+            j += 1
+        work -= j - i
+    return position

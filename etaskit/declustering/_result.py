@@ -1,0 +1,120 @@
+"""The result of declustering."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit import _checks
+from etaskit._display import Displayed, Summary
+from etaskit._errors import InputError
+from etaskit._storage import storable
+from etaskit._types import Booleans, Seed
+from etaskit.catalog import Catalog
+from etaskit.declustering import _plotting
+from etaskit.declustering._poisson import poisson_tests
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ROLES = ("foreshock", "mainshock", "aftershock")
+
+
+@storable("Declustering")
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Declustering(Displayed):
+    """What `decluster` found.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each event of `source`: ``is_background``, its ``probability``, the ``cluster``
+        and the ``role`` in it. A cluster's largest event is its mainshock, even if it is alone.
+        The methods that build trees add each event's ``parent``, a row number or -1; their
+        background events are the trees' first, not their largest.
+    method : str
+    settings : dict
+        The options given, and those that the method chose.
+    source : Catalog
+        The catalog as it was given.
+    """
+
+    table: pd.DataFrame
+    method: str
+    settings: dict[str, Any]
+    source: Catalog
+
+    @property
+    def is_background(self) -> Booleans:
+        """One flag for each event."""
+        return self.table["is_background"].to_numpy(copy=True)
+
+    @property
+    def catalog(self) -> Catalog:
+        """The declustered catalog."""
+        return self.source._take(np.flatnonzero(self.is_background))
+
+    @property
+    def clusters(self) -> pd.DataFrame:
+        """A row for each cluster of two or more: its mainshock, size, and first and last day."""
+        table = self.table.assign(t=self.source._values("t"))
+        groups = table.groupby("cluster")["t"].agg(events="size", start="min", end="max")
+        rows = table.index[table["role"] == "mainshock"]
+        shown = self.source._events.columns.intersection(
+            ["t", "time", "magnitude", "event_id", *self.source._located]
+        )
+        main = (
+            self.source._events.loc[rows, shown]
+            .assign(mainshock=rows)
+            .set_axis(table["cluster"][rows])
+        )
+        groups["foreshocks"] = (table["role"] == "foreshock").groupby(table["cluster"]).sum()
+        groups["aftershocks"] = groups["events"] - groups["foreshocks"] - 1
+        return main.join(groups).sort_index().query("events > 1")
+
+    def sample(self, *, rng: Seed = None) -> Declustering:
+        """Another draw of the background and the family trees, after a stochastic declustering."""
+        from etaskit.declustering._decluster import decluster
+
+        if self.method != "stochastic":
+            raise InputError(f"only the stochastic method has other draws; this is {self.method!r}")
+        return decluster(self.source, method=self.method, fit=self.settings["fit"], rng=rng)
+
+    def poisson_test(self) -> pd.DataFrame:
+        """Two tests of whether the background is Poisson in time. A low ``p_value`` says it is not.
+
+        One is Kolmogorov-Smirnov's, for a steady rate. The other's statistic is the variance of
+        counts over their mean, in intervals that hold five events on average.
+        """
+        return poisson_tests(
+            self.source._values("t")[self.is_background], self.source.start, self.source.end
+        )
+
+    def plot(self, ax: Axes | None = None, *, kind: str = "cumulative") -> Axes:
+        """Draw the ``"cumulative"`` counts, a ``"map"``, or nearest neighbours' ``"proximity"``."""
+        if _checks.choice("kind", kind, ("cumulative", "map", "proximity")) == "cumulative":
+            return _plotting.cumulative(self.source._events, {"Background": self.is_background}, ax)
+        if kind == "map":
+            return _plotting.epicentres(self.source._events, self.is_background, ax)
+        if "log10_proximity" not in self.table:
+            raise InputError("kind='proximity' needs method='nearest-neighbour'")
+        return _plotting.proximity(self.table.dropna(), self.settings["threshold"], ax)
+
+    def _summary(self) -> Summary:
+        clusters, background = self.clusters, int(self.is_background.sum())
+        facts = {
+            "background": f"{background:,} of {len(self.table):,} ({background / len(self.table):.1%})",
+            "clusters": f"{len(clusters):,} of two or more events; the largest follow",
+            **{
+                name: f"{value:.4g}"
+                for name, value in self.settings.items()
+                if isinstance(value, float)
+            },
+        }
+        shown = ["time" if "time" in clusters else "t", "magnitude", "foreshocks", "aftershocks"]
+        return Summary(
+            f"Declustering by {self.method}", facts, clusters.nlargest(5, "events")[shown]
+        )

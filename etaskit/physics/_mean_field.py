@@ -1,0 +1,73 @@
+"""Foreshocks among sources that all load each other equally."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from etaskit import _checks
+from etaskit._errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeanField:
+    """The mean-field cascade of Im & Avouac (2023, eqs. 8 to 14). Times are in seconds.
+
+    Parameters
+    ----------
+    rate : float
+        Events a second without interaction.
+    stress_step : float
+        The mean Coulomb stress, in Pa, that one event puts on all the other sources.
+    a_sigma : float
+        The friction parameter a times the normal stress, in Pa.
+
+    Examples
+    --------
+    >>> round(MeanField(rate=4e-7, stress_step=2000).dimensionless_time(5, mc=2), 1)
+    44.4
+    """
+
+    rate: float
+    stress_step: float
+    a_sigma: float = 45e3
+
+    def __post_init__(self) -> None:
+        for name in ("rate", "stress_step", "a_sigma"):
+            _checks.number(name, getattr(self, name), above=0)
+
+    @property
+    def foreshock_time(self) -> float:
+        """The time at which the rate diverges (eq. 10)."""
+        return self.a_sigma / (self.rate * self.stress_step)
+
+    def _elapsed(self, t: ArrayLike) -> Any:
+        share = _checks.array("t", t) / self.foreshock_time
+        if (share >= 1).any():
+            raise InputError(f"t must be before the rate diverges, at {self.foreshock_time:g} s")
+        return share
+
+    def count(self, t: ArrayLike) -> Any:
+        """The number of events by time `t` (eq. 9)."""
+        return -self.rate * self.foreshock_time * np.log1p(-self._elapsed(t))
+
+    def event_rate(self, t: ArrayLike) -> Any:
+        """Events a second at time `t` (eq. 11)."""
+        return self.rate / (1 - self._elapsed(t))
+
+    def rate_before(self, lag: ArrayLike, *, events: float) -> Any:
+        """Events a second, `lag` before a mainshock that comes after so many `events` (eq. 12)."""
+        left = np.exp(
+            -_checks.number("events", events, at_least=0) * self.stress_step / self.a_sigma
+        )
+        return self.rate / (left + _checks.array("lag", lag, above=0) / self.foreshock_time)
+
+    def recurrence_time(self, magnitude: float, *, mc: float, b_value: float = 1.0) -> float:
+        """The mean wait, without interaction, for an event of `magnitude` or more (eq. 13)."""
+        excess = _checks.number("magnitude", magnitude, at_most=15) - _checks.number("mc", mc)
+        return 10 ** (_checks.number("b_value", b_value, above=0) * excess) / self.rate
+
+    def dimensionless_time(self, magnitude: float, *, mc: float, b_value: float = 1.0) -> float:
+        """That wait over `foreshock_time`. Foreshocks accelerate clearly if it is large (eq. 14)."""
+        return self.recurrence_time(magnitude, mc=mc, b_value=b_value) / self.foreshock_time

@@ -1,0 +1,167 @@
+"""Time to instability of sources well above steady state."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from etaskit import _checks
+from etaskit._errors import InputError
+from etaskit._types import Floats, Seed
+from etaskit.catalog import Catalog
+from etaskit.physics._materials import SECONDS_PER_DAY, Friction
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nucleation:
+    """Sources that are accelerating to failure (Dieterich 1994; Im & Avouac 2023).
+
+    Parameters
+    ----------
+    friction : Friction
+    stiffness : float
+        Of a source, in Pa/m. The default is the mean of the paper's networks.
+    normal_stress, shear_stress : float
+        At the start, in Pa.
+
+    Examples
+    --------
+    >>> round(Nucleation().time_to_instability(1e-13) / 86400)
+    7234
+    """
+
+    friction: Friction = field(default_factory=Friction)
+    stiffness: float = 1.8e8
+    normal_stress: float = 15e6
+    shear_stress: float = 8.66e6
+
+    def __post_init__(self) -> None:
+        _checks.instance("friction", self.friction, Friction)
+        _checks.number("stiffness", self.stiffness, at_least=0)
+        _checks.number("normal_stress", self.normal_stress, above=0)
+        _checks.number("shear_stress", self.shear_stress)
+        if self.H <= 0:
+            raise InputError(
+                f"stiffness={self.stiffness:g} Pa/m is too high for slip to accelerate"
+            )
+
+    @property
+    def H(self) -> float:
+        """``b/dc - stiffness/normal_stress``, per m (eq. 5)."""
+        return self.friction.b / self.friction.dc - self.stiffness / self.normal_stress
+
+    @property
+    def _a_sigma(self) -> float:
+        return self.friction.a * self.normal_stress
+
+    def _overstress(self, shear_change: ArrayLike, normal_change: ArrayLike) -> Floats:
+        """The logarithm of the factor by which a stress change speeds up slip."""
+        normal = self.normal_stress + _checks.array("the normal stress change", normal_change)
+        if (normal <= 0).any():
+            raise InputError("the normal stress change would open the fault")
+        ratio = (
+            self.shear_stress + _checks.array("the shear stress change", shear_change)
+        ) / normal
+        return (ratio - self.shear_stress / self.normal_stress) / self.friction.a
+
+    def time_to_instability(
+        self,
+        speed: ArrayLike,
+        *,
+        stressing_rate: float = 0.0,
+        shear_step: ArrayLike = 0.0,
+        normal_step: ArrayLike = 0.0,
+    ) -> Any:
+        """Seconds until a source that slips at `speed` fails; infinite if it never does.
+
+        `stressing_rate` is in Pa/s (eq. 4), and the steps, in Pa, come at time 0 (eq. 15). A
+        Coulomb stress change given as `shear_step` makes this eq. 16.
+        """
+        loading = _checks.number("stressing_rate", stressing_rate) / self._a_sigma
+        with np.errstate(over="ignore", divide="ignore"):
+            unloaded = self.friction.a / (self.H * _checks.array("speed", speed, above=0))
+            unloaded = unloaded * np.exp(-self._overstress(shear_step, normal_step))
+            time = np.log1p(np.maximum(loading * unloaded, -1)) / loading if loading else unloaded
+        return time if np.ndim(time) else float(time)
+
+    def time_under_history(
+        self,
+        speed: ArrayLike,
+        t: ArrayLike,
+        shear_change: ArrayLike,
+        normal_change: ArrayLike = 0.0,
+    ) -> Any:
+        """Seconds to failure under stress changes sampled at times `t` (eq. 6).
+
+        Stress is taken as linear between samples; repeat a time for a step. The result is
+        infinite if the source outlasts the history.
+        """
+        times = _checks.array("t", t)
+        exponent = self._overstress(shear_change, normal_change)
+        if (
+            times.ndim != 1
+            or len(times) < 2
+            or (np.diff(times) < 0).any()
+            or exponent.shape != times.shape
+        ):
+            raise InputError("t must be two or more times in order, with a stress change for each")
+        from scipy.special import exprel
+
+        start, rise, width = (
+            np.exp(exponent[:-1].clip(max=300)),
+            np.diff(exponent).clip(max=300),
+            np.diff(times),
+        )
+        spent = np.append(0, np.cumsum(start * width * exprel(rise)))
+        budget = np.asarray(self.time_to_instability(speed))
+        piece = np.minimum(np.searchsorted(spent, budget), len(width)) - 1
+        with np.errstate(divide="ignore", invalid="ignore"):
+            left = (budget - spent[piece]) / start[piece]
+            growth = left * rise[piece] / width[piece]
+            time = times[piece] + left * np.where(growth == 0, 1, np.log1p(growth) / growth)
+        time = np.where(budget <= spent[-1], time, np.inf)
+        return time if time.ndim else float(time)
+
+    def initial_speeds(self, count: int, *, rate: float, stressing_rate: float = 0.0) -> Floats:
+        """Speeds at which `count` sources fail at a steady `rate` a second (eqs. 17 and 18)."""
+        order = np.arange(1, _checks.count("count", count, at_least=1, at_most=10**8) + 1)
+        times = order / _checks.number("rate", rate, above=0)
+        loading = _checks.number("stressing_rate", stressing_rate, at_least=0) / self._a_sigma
+        return speeds_to_fail_at(times, self.friction.a / self.H, loading)
+
+    def aftershocks(
+        self,
+        coulomb_change: ArrayLike,
+        speed: ArrayLike,
+        *,
+        stressing_rate: float = 0.0,
+        rng: Seed = None,
+    ) -> Catalog:
+        """The failures of a population after a step of heterogeneous stress (fig. 2).
+
+        Each source takes one `coulomb_change`, in Pa, paired at random with one `speed`; a single
+        speed serves for all. The catalog's magnitudes are all 0, and its window ends when the last
+        source would have failed undisturbed. `etaskit.sequences.stack` gives its decay.
+        """
+        change = _checks.array("coulomb_change", coulomb_change).ravel()
+        speeds = _checks.array("speed", speed, above=0).ravel()
+        if len(speeds) not in (1, len(change)):
+            raise InputError(f"there are {len(change)} stress changes but {len(speeds)} speeds")
+        speeds = _checks.generator(rng).permutation(np.broadcast_to(speeds, change.shape))
+        end = (
+            self.time_to_instability(speeds.min(), stressing_rate=stressing_rate) / SECONDS_PER_DAY
+        )
+        t = (
+            self.time_to_instability(speeds, stressing_rate=stressing_rate, shear_step=change)
+            / SECONDS_PER_DAY
+        )
+        table = {"t": t[t <= end], "magnitude": 0.0, "coulomb_change": change[t <= end]}
+        return Catalog(table, start=0, end=end)
+
+
+def speeds_to_fail_at(times: Floats, slip_scale: Floats | float, loading: float) -> Floats:
+    """Invert eq. 4, where `slip_scale` is a/H and `loading` is the stressing rate over a sigma."""
+    return slip_scale * (
+        loading / np.expm1(np.minimum(loading * times, 500)) if loading else 1 / times
+    )

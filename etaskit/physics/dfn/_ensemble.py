@@ -1,0 +1,54 @@
+"""Many runs, each on a random network of its own."""
+
+import functools
+import inspect
+from typing import Any
+
+import numpy as np
+
+from etaskit import _checks
+from etaskit._errors import InputError
+from etaskit._parallel import parallel_map
+from etaskit._types import Seed
+from etaskit.physics.dfn._network import FaultNetwork
+from etaskit.physics.dfn._run import Run
+from etaskit.physics.dfn._simulate import simulate
+
+
+def simulate_ensemble(
+    count: int,
+    duration: float,
+    *,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool = True,
+    **options: Any,
+) -> list[Run]:
+    """Simulate `count` random networks for `duration` days each, in parallel.
+
+    `options` are any keywords of `FaultNetwork.random` and of `simulate`. The result depends on
+    `rng` alone, not on `n_jobs`.
+    """
+    accepted = [
+        inspect.signature(function).parameters for function in (FaultNetwork.random, simulate)
+    ]
+    if unknown := [
+        name
+        for name in options
+        if not any(name in names for names in accepted) or name == "network"
+    ]:
+        raise InputError(f"{unknown[0]}= is not a keyword of FaultNetwork.random or of simulate")
+    layout, physics = ({k: v for k, v in options.items() if k in names} for names in accepted)
+    seeds = _checks.generator(rng).spawn(_checks.count("count", count, at_least=1, at_most=10**6))
+    work = functools.partial(_one_run, duration=duration, layout=layout, physics=physics)
+    return parallel_map(
+        work, seeds, n_jobs=n_jobs, progress=progress, description="Simulating networks"
+    )
+
+
+def _one_run(
+    rng: np.random.Generator, duration: float, layout: dict[str, Any], physics: dict[str, Any]
+) -> Run:
+    return simulate(
+        FaultNetwork.random(**layout, rng=rng), duration, **physics, rng=rng, progress=False
+    )

@@ -1,0 +1,96 @@
+"""The result of simulating a fault network."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit import _checks
+from etaskit._display import Displayed, Summary
+from etaskit._errors import InputError
+from etaskit._storage import storable
+from etaskit._types import Floats
+from etaskit.catalog import Catalog
+from etaskit.physics.dfn import _plotting
+from etaskit.physics.dfn._network import FaultNetwork
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@storable("dfn.Run")
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Run(Displayed):
+    """What `simulate` made.
+
+    Attributes
+    ----------
+    catalog : Catalog
+        Each event's ``t``, ``magnitude``, ``x`` and ``y`` (km, of the element on which it began),
+        ``fault``, ``moment`` (N m), ``duration`` (s) and ``in_zone``.
+    histories : pandas.DataFrame
+        For the recorded faults, a row for each step of each ``element``: ``t`` (days), ``slip``
+        (m), ``speed`` (m/s), and the ``shear`` and ``normal`` stress (Pa).
+    slip : numpy.ndarray
+        Each element's slip at the end, in m.
+    initial_speed : numpy.ndarray
+        Each fault's speed at the start, in m/s.
+    network : FaultNetwork
+    settings : dict
+        The physical keywords of the run.
+    """
+
+    catalog: Catalog
+    histories: pd.DataFrame
+    slip: Floats
+    initial_speed: Floats
+    network: FaultNetwork
+    settings: dict[str, Any]
+
+    def plot(self, ax: Axes | None = None, *, kind: str = "position") -> Axes:
+        """Draw one panel of the paper's fig. 5.
+
+        `kind` is ``"position"`` against time, a ``"map"`` of the faults that ruptured, the final
+        ``"coulomb"`` stress change, or the recorded faults' ``"speed"``, ``"slip"``, ``"shear"``
+        or ``"normal"`` stress against time.
+        """
+        _checks.choice("kind", kind, ("position", "map", "coulomb", *_plotting.HISTORIES))
+        events, network = self.catalog._events, self.network
+        elements = network.elements.assign(
+            in_zone=network.faults["in_zone"].to_numpy()[network.elements["fault"]],
+            shown=network.elements["fault"].isin(events["fault"]),
+        )
+        if kind == "position":
+            return _plotting.positions(events, ax)
+        if kind == "map":
+            return _plotting.network(elements, ax)
+        if kind == "coulomb":
+            return _plotting.coulomb(self._stress_field(), elements[elements["shown"]], ax)
+        if self.histories.empty:
+            raise InputError(
+                f"kind={kind!r} needs histories; simulate with record=[0], for fault 0"
+            )
+        return _plotting.histories(self.histories, kind, ax)
+
+    def _stress_field(self) -> pd.DataFrame:
+        elements, settings = self.network.elements, self.settings
+        margin = self.network.faults["length"].max() * 0.7
+        x, y = (
+            np.linspace(elements[n].min() - margin, elements[n].max() + margin, 300) for n in "xy"
+        )
+        ratio = settings["shear_stress"] / settings["normal_stress"]
+        return self.network.stress_change(
+            self.slip, x, y[:, None], friction_coefficient=ratio, medium=settings["medium"]
+        )
+
+    def _summary(self) -> Summary:
+        events = self.catalog._events
+        facts = {
+            "network": f"{self.network.elements['fault'].nunique():,} faults",
+            "events": f"{len(events):,}, of which {events['in_zone'].sum():,} in the zone",
+        }
+        largest = events.nlargest(3, "magnitude")[["t", "magnitude", "x", "y", "fault"]]
+        return Summary(f"Fault-network run of {self.catalog.end:g} days", facts, largest)

@@ -1,0 +1,221 @@
+"""The Omori-Utsu law of one aftershock sequence, by maximum likelihood (Ogata 1983)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit import _checks
+from etaskit._display import Displayed, Summary
+from etaskit._errors import InputError, warn
+from etaskit._newton import Box, Point, covariance, maximise
+from etaskit._omori import omori_integral
+from etaskit._storage import storable
+from etaskit._types import Floats, Instant
+from etaskit.catalog import Catalog
+from etaskit.catalog._catalog import require_catalog
+from etaskit.sequences import _plotting
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+NAMES = ("mu", "K", "c", "p")
+_MIN_EVENTS = 10
+
+
+@storable("OmoriFit")
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class OmoriFit(Displayed):
+    """The rate ``mu + K (t - mainshock_t + c)^-p``, as `fit_omori` returns it.
+
+    Attributes
+    ----------
+    params, stderr : pandas.Series
+        mu (a day), K, c (days) and p.
+    log_likelihood : float
+    converged : bool
+    fixed : tuple of str
+        ``("mu",)`` if the fit had no background.
+    cautions : tuple of str
+    n_events : int
+    mc, mainshock_t, start, end : float
+    catalog : Catalog
+    """
+
+    params: pd.Series
+    stderr: pd.Series
+    log_likelihood: float
+    converged: bool
+    fixed: tuple[str, ...]
+    cautions: tuple[str, ...]
+    n_events: int
+    mc: float
+    mainshock_t: float
+    start: float
+    end: float
+    catalog: Catalog
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion."""
+        return 2 * (len(NAMES) - len(self.fixed)) - 2 * self.log_likelihood
+
+    def _rate(self, lag: Floats) -> Floats:
+        mu, K, c, p = self.params
+        return mu + K * (lag + c) ** -p
+
+    def _count(self, first: Any, last: Any) -> Floats:
+        mu, K, c, p = self.params
+        return mu * (last - first) + K * omori_integral(first, last, c, p)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the observed rate in logarithmic bins, and the fitted one."""
+        lag = _lags(self.catalog, self.mc, self.mainshock_t, self.start, self.end)
+        edges = np.geomspace(lag[0], self.end - self.mainshock_t, 21)
+        counts, middle = np.histogram(lag, edges)[0], np.sqrt(edges[1:] * edges[:-1])
+        table = pd.DataFrame(
+            {
+                "lag": middle,
+                "rate": counts / np.diff(edges),
+                "stderr": np.sqrt(counts) / np.diff(edges),
+            }
+        )
+        return _plotting.omori(table.assign(fitted=self._rate(middle)), self.params["p"], ax)
+
+    def _summary(self) -> Summary:
+        facts = {
+            "events": f"{self.n_events:,} with M >= {self.mc:g}",
+            "period": self.catalog._describe_period(self.start, self.end),
+            "log-likelihood": f"{self.log_likelihood:.3f}",
+        }
+        return Summary(
+            "Omori-Utsu fit", facts, pd.concat([self.params, self.stderr], axis=1), self.cautions
+        )
+
+
+def fit_omori(
+    catalog: Catalog,
+    *,
+    mc: float,
+    mainshock_t: Instant | None = None,
+    start: Instant | None = None,
+    end: Instant | None = None,
+    background: bool = True,
+) -> OmoriFit:
+    """Fit the Omori-Utsu law to the events after one mainshock.
+
+    Parameters
+    ----------
+    catalog : Catalog
+    mc : float
+        The smallest magnitude to use.
+    mainshock_t : days or date, optional
+        By default the time of the largest event.
+    start, end : days or dates, optional
+        The period scored, by default from the mainshock to the catalog's end.
+    background : bool
+        Whether the rate has a constant part, mu.
+    """
+    if not len(require_catalog(catalog)):
+        raise InputError("the catalog has no events")
+    largest = float(catalog._values("t")[catalog._values("magnitude").argmax()])
+    zero = largest if mainshock_t is None else catalog._day(mainshock_t, "mainshock_t")
+    first, last = catalog._period(max(zero, catalog.start) if start is None else start, end)
+    if first < zero:
+        raise InputError(f"start, day {first:g}, is before the mainshock on day {zero:g}")
+    lag = _lags(catalog, _checks.number("mc", mc), zero, first, last)
+    if len(lag) < _MIN_EVENTS or last == first:
+        raise InputError(
+            f"a fit needs at least {_MIN_EVENTS} aftershocks, and there are {len(lag)}; lower mc"
+        )
+
+    likelihood = _Likelihood(lag, first - zero, last - zero)
+    box = likelihood.box(background)
+    searches = (
+        maximise(likelihood, likelihood.start(c), box, max_iterations=300) for c in (1e-3, 0.1, 10)
+    )
+    best = max(searches, key=lambda found: found.point.value)
+    x = best.point.x
+    params, interior = likelihood.params(x), (x > box.lower) & (x < box.upper)
+    stderr = np.sqrt(np.diag(covariance(best.point.hessian, interior))) * np.append(
+        np.exp(x[:3]), 1
+    )
+    cautions = [] if best.converged else ["the fit did not converge"]
+    cautions += [
+        f"{NAMES[i]} stopped on a bound, {params[i]:g}, and has no standard error"
+        for i in np.flatnonzero(~interior & (box.lower < box.upper))
+    ]
+    for caution in cautions:
+        warn(caution)
+    return OmoriFit(
+        params=pd.Series(params, NAMES, name="estimate"),
+        stderr=pd.Series(stderr, NAMES, name="stderr"),
+        log_likelihood=best.point.value,
+        converged=best.converged,
+        fixed=() if background else ("mu",),
+        cautions=tuple(cautions),
+        n_events=len(lag),
+        mc=float(mc),
+        mainshock_t=zero,
+        start=first,
+        end=last,
+        catalog=catalog,
+    )
+
+
+def _lags(catalog: Catalog, mc: float, zero: float, first: float, last: float) -> Floats:
+    lag = catalog.select(min_magnitude=mc, start=first, end=last)._values("t") - zero
+    return lag[lag > 0]
+
+
+class _Likelihood:
+    """In ln(mu + offset), ln K, ln c and p. The integral is by Gauss-Legendre in ln(lag + c)."""
+
+    def __init__(self, lag: Floats, first: float, last: float) -> None:
+        self.lag, self.first, self.last = lag, first, last
+        self.floor = math.log(0.01 / (last - first))
+        self.nodes, self.weights = np.polynomial.legendre.leggauss(80)
+
+    def box(self, background: bool) -> Box:
+        upper = [60 if background else self.floor, 100, math.log(max(self.last, 1.0)), 5]
+        return Box(np.array([self.floor, -100, math.log(1e-8), 0.05]), np.array(upper))
+
+    def start(self, c: float) -> Floats:
+        size = len(self.lag)
+        K = size / float(omori_integral(self.first, self.last, c, 1.1))
+        return np.array([*np.log([0.1 * size / (self.last - self.first), K, c]), 1.1])
+
+    def params(self, x: Floats) -> Floats:
+        return np.array([math.exp(x[0]) - math.exp(self.floor), *np.exp(x[1:3]), x[3]])
+
+    def _terms(
+        self, x: Floats, lag: Floats, weights: Floats | None
+    ) -> tuple[float, Floats, Floats]:
+        """The weighted sum of the rate, or with no weights the sum of its logarithm."""
+        mu, K, c, p = self.params(x)
+        decay, share = K * (lag + c) ** -p, c / (lag + c)
+        logarithmic = np.array(
+            [np.zeros_like(lag), np.ones_like(lag), -p * share, -np.log(lag + c)]
+        )
+        slopes = logarithmic * decay
+        slopes[0] = math.exp(x[0])
+        scale = 1 / (mu + decay) if weights is None else weights
+        hessian = (logarithmic * decay * scale) @ logarithmic.T
+        hessian[0, 0] = slopes[0] @ scale
+        hessian[2, 2] -= p * (share * (1 - share)) @ (decay * scale)
+        hessian[[2, 3], [3, 2]] -= share @ (decay * scale)
+        if weights is not None:
+            return float((mu + decay) @ weights), slopes @ scale, hessian
+        return float(-np.log(scale).sum()), slopes @ scale, hessian - (slopes * scale**2) @ slopes.T
+
+    def __call__(self, x: Floats) -> Point:
+        c = math.exp(x[2])
+        span = math.log((self.last + c) / (self.first + c))
+        shifted = (self.first + c) * np.exp(span * (self.nodes + 1) / 2)
+        events = self._terms(x, self.lag, None)
+        integral = self._terms(x, shifted - c, self.weights * shifted * span / 2)
+        return Point(x, events[0] - integral[0], events[1] - integral[1], events[2] - integral[2])

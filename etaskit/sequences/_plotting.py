@@ -1,0 +1,77 @@
+"""Figures of stacked sequences."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from etaskit._figures import BLUE, RED, axes
+from etaskit._types import Floats, Integers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MARKERS = {"foreshocks": "^", "aftershocks": "o"}
+_SHADES = {"foreshocks": "black", "aftershocks": BLUE}
+
+
+def cumulative(mean: pd.DataFrame, curves: Integers, ax: Axes) -> None:
+    """Up to 100 sequences in grey, under their mean."""
+    ax.plot(mean["lag"], curves[:100].T, color="0.8", lw=0.5)
+    mean_curve(mean, ax, RED, f"Mean of {len(curves)}")
+    ax.set_ylim(0, max(2.2 * mean["count"].max(), 1))
+
+
+def mean_curve(mean: pd.DataFrame, ax: Axes, shade: str, label: str) -> None:
+    """A stack's mean cumulative count, with a band of two standard errors."""
+    lag, count, error = mean["lag"], mean["count"], 2 * mean["stderr"]
+    ax.fill_between(lag, count - error, count + error, color=shade, alpha=0.2, lw=0, zorder=2)
+    ax.plot(lag, count, color=shade, lw=2, label=label)
+    ax.set(xlabel="Days from the mainshock", ylabel="Cumulative number")
+    ax.legend(loc="upper left", frameon=False)
+
+
+def binned_rate(table: pd.DataFrame, ax: Axes, marker: str, shade: str, label: str) -> None:
+    """Rates with error bars, on logarithmic axes."""
+    seen = table[table["rate"] > 0]
+    errors = [np.minimum(seen["stderr"], 0.9 * seen["rate"]), seen["stderr"]]
+    ax.errorbar(
+        seen["lag"], seen["rate"], errors, fmt=marker, color=shade, ms=5, lw=0.8, label=label
+    )
+    ax.set(xscale="log", yscale="log", xlabel="Days from the mainshock", ylabel="Events a day")
+    ax.legend(loc="upper right", frameon=False, fontsize=9)
+
+
+def rates(table: pd.DataFrame, summary: pd.DataFrame, ax: Axes) -> None:
+    """Both sides' rates, labelled with their exponents."""
+    for side, rows in table.groupby("side"):
+        label = f"{side.capitalize()}, p = {summary.loc[side, 'exponent']:.2f}"
+        binned_rate(rows, ax, MARKERS[side], _SHADES[side], label)
+
+
+def magnitudes(sides: Mapping[str, Floats], sequences: int, ax: Axes) -> None:
+    """Each side's mean number of events at or above each magnitude."""
+    for side, values in sides.items():
+        levels = np.unique(np.floor(values * 10) / 10)
+        above = len(values) - np.searchsorted(np.sort(values), levels - 1e-9)
+        ax.semilogy(
+            levels,
+            above / sequences,
+            MARKERS[side],
+            color=_SHADES[side],
+            ms=4,
+            label=side.capitalize(),
+        )
+    ax.set(xlabel="Magnitude", ylabel="Mean number at or above")
+    ax.legend(loc="upper right", frameon=False)
+
+
+def omori(table: pd.DataFrame, p: float, ax: Axes | None) -> Axes:
+    """An observed rate and the fitted one."""
+    ax = axes(ax, (5.5, 4.2))
+    ax.plot(table["lag"], table["fitted"], color=RED, label=f"Omori-Utsu, p = {p:.2f}")
+    binned_rate(table, ax, "o", BLUE, "Observed")
+    return ax

@@ -1,0 +1,281 @@
+"""Sequences aligned on their mainshocks (Im & Avouac 2023, section 4.1.3)."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit import _checks
+from etaskit._display import Displayed, Summary
+from etaskit._errors import InputError
+from etaskit._figures import panels
+from etaskit._storage import storable
+from etaskit._types import Floats, Integers
+from etaskit.catalog import Catalog
+from etaskit.catalog._catalog import at_least, require_catalog
+from etaskit.magnitudes import estimate_b, estimate_mc
+from etaskit.magnitudes._completeness import MIN_EVENTS
+from etaskit.sequences import _plotting
+from etaskit.sequences._power_law import fit_exponent
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+SIDES = {"foreshocks": -1, "aftershocks": 1}
+
+
+@storable("Stack")
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Stack(Displayed):
+    """Sequences on a common clock, as `stack` returns them.
+
+    Attributes
+    ----------
+    events : pandas.DataFrame
+        Each event's ``sequence``, ``lag`` in days from its mainshock, and ``magnitude``. The
+        mainshocks themselves are not in it.
+    mainshocks : pandas.DataFrame
+        For each sequence, the position of its ``catalog`` in the input, and its ``t`` and
+        ``magnitude``.
+    before, after : float
+        Days kept on each side.
+    min_lag : float
+        The shortest lag, in days, of the rates and exponents.
+    mc : float
+        The magnitude from which b-values are measured.
+    n_catalogs : int
+        How many catalogs were offered.
+    """
+
+    events: pd.DataFrame
+    mainshocks: pd.DataFrame
+    before: float
+    after: float
+    min_lag: float
+    mc: float
+    n_catalogs: int
+
+    def _side(self, side: str) -> tuple[Floats, Integers, Floats, float]:
+        """Lags as positive days, their sequences, magnitudes, and the longest lag."""
+        lag = self.events["lag"].to_numpy()
+        rows = lag < 0 if SIDES[side] < 0 else lag >= 0
+        sequence, magnitude = (
+            self.events[name].to_numpy()[rows] for name in ("sequence", "magnitude")
+        )
+        return (
+            np.abs(lag[rows]),
+            sequence,
+            magnitude,
+            self.before if SIDES[side] < 0 else self.after,
+        )
+
+    def _counts(self, side: str, edges: Floats) -> Integers:
+        """Events in each sequence between each two lags."""
+        lag, sequence, _, _ = self._side(side)
+        return np.histogram2d(sequence, lag, [np.arange(len(self.mainshocks) + 1), edges])[
+            0
+        ].astype(int)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """For foreshocks and aftershocks: mean ``count``, Omori ``exponent`` and ``b_value``.
+
+        Each has a ``_stderr``. An estimate is NaN if its side has too few events.
+        """
+        rows = {}
+        for side in SIDES:
+            lag, sequence, magnitude, longest = self._side(side)
+            if longest > self.min_lag:
+                count, error = _mean_and_error(self._counts(side, np.array([0, longest])))
+                exponent = fit_exponent(lag, sequence, self.min_lag, longest)
+                rows[side] = [count[0], error[0], *exponent, *_b_value(magnitude, self.mc)]
+        names = [name + end for name in ("count", "exponent", "b_value") for end in ("", "_stderr")]
+        return pd.DataFrame.from_dict(rows, orient="index", columns=names)
+
+    def rates(self, *, bins_per_decade: int = 3) -> pd.DataFrame:
+        """Mean events a day in logarithmic bins of ``lag``, with ``stderr``, for each ``side``."""
+        density, tables = (
+            _checks.count("bins_per_decade", bins_per_decade, at_least=1, at_most=1000),
+            [],
+        )
+        for side in SIDES:
+            if (longest := self._side(side)[3]) > self.min_lag:
+                edges = np.geomspace(
+                    self.min_lag,
+                    longest,
+                    1 + math.ceil(density * math.log10(longest / self.min_lag)),
+                )
+                rate, error = _mean_and_error(self._counts(side, edges)) / np.diff(edges)
+                bins = {
+                    "lag": np.sqrt(edges[1:] * edges[:-1]),
+                    "start": edges[:-1],
+                    "end": edges[1:],
+                }
+                tables.append(pd.DataFrame({"side": side, **bins, "rate": rate, "stderr": error}))
+        return pd.concat(tables, ignore_index=True)
+
+    def cumulative(self) -> pd.DataFrame:
+        """The mean ``count`` of events from the start of the stack to each ``lag``, with ``stderr``."""
+        lags, curves = self._curves()
+        count, error = _mean_and_error(curves)
+        return pd.DataFrame({"lag": lags, "count": count, "stderr": error})
+
+    def _curves(self) -> tuple[Floats, Integers]:
+        near = np.geomspace(1e-6, 1e-2, 10)
+        lags = np.unique(
+            np.concatenate(
+                [np.linspace(-self.before, self.after, 401), -self.before * near, self.after * near]
+            )
+        )
+        bins = [np.arange(len(self.mainshocks) + 1), np.append(-np.inf, lags)]
+        return lags, np.histogram2d(self.events["sequence"], self.events["lag"], bins)[0].astype(
+            int
+        ).cumsum(axis=1)
+
+    def plot(self, ax: Any = None) -> list[Axes]:
+        """Draw cumulative counts, rates and magnitudes on both sides (the paper's fig. 8)."""
+        grid = panels(ax, 1, 3, (13, 4.2))
+        _plotting.cumulative(self.cumulative(), self._curves()[1], grid[0])
+        _plotting.rates(self.rates(), self.table, grid[1])
+        _plotting.magnitudes(
+            {side: self._side(side)[2] for side in self.table.index}, len(self.mainshocks), grid[2]
+        )
+        return grid
+
+    def _summary(self) -> Summary:
+        facts = {
+            "window": f"{self.before:g} days before to {self.after:g} after",
+            "b-values": f"from M {self.mc:.3g}",
+            "exponents": f"from a lag of {self.min_lag:g} days",
+        }
+        return Summary(
+            f"Stack of {len(self.mainshocks)} sequences, from {self.n_catalogs} catalogs",
+            facts,
+            self.table,
+        )
+
+
+def _mean_and_error(counts: Integers) -> Floats:
+    """Over sequences. The error is that of their scatter, and at least Poisson's."""
+    mean, size = counts.mean(axis=0), len(counts)
+    variance = counts.var(axis=0, ddof=1) if size > 1 else mean
+    return np.array([mean, np.sqrt(np.maximum(variance, mean) / size)])
+
+
+def _untimed(magnitude: Floats) -> Catalog:
+    return Catalog._trusted(pd.DataFrame({"t": 0.0, "magnitude": magnitude}), None, 0, 0)
+
+
+def _commonest(magnitude: Floats) -> float:
+    return estimate_mc(_untimed(magnitude)).value if len(magnitude) >= MIN_EVENTS else math.nan
+
+
+def _b_value(magnitude: Floats, mc: float) -> tuple[float, float]:
+    try:
+        b = estimate_b(_untimed(magnitude), mc=mc)
+    except InputError:
+        return math.nan, math.nan
+    return b.value, b.stderr
+
+
+def stack(
+    catalogs: Any,
+    *,
+    before: float = 500.0,
+    after: float = 500.0,
+    min_magnitude: float = 4.0,
+    max_magnitude: float | None = None,
+    mc: float | None = None,
+    min_lag: float = 0.01,
+    mainshock_t: float | None = None,
+) -> Stack:
+    """Align catalogs on their mainshocks.
+
+    A catalog's mainshock is its largest event. As in Im & Avouac (2023), the catalog is left out
+    unless that is large enough, and `before` and `after` days around it were observed.
+
+    Parameters
+    ----------
+    catalogs : list
+        Of catalogs, simulator runs, or `LocalCatalog`, whose own mainshock is used. One will do.
+    before, after : float
+        Days to keep on each side. Either may be 0.
+    min_magnitude, max_magnitude : float
+        Limits on the mainshock.
+    mc : float, optional
+        The smallest magnitude to keep. By default all are kept, and b is measured from the
+        maximum-curvature Mc.
+    min_lag : float
+        The shortest lag, in days, for rates and exponents.
+    mainshock_t : float, optional
+        Align every catalog on this day instead, whatever happened then.
+    """
+    before, after = (
+        _checks.number("before", before, at_least=0),
+        _checks.number("after", after, at_least=0),
+    )
+    if _checks.number("min_lag", min_lag, above=0) >= max(before, after):
+        raise InputError(f"min_lag={min_lag:g} must be shorter than before= or after=")
+    smallest = _checks.number("min_magnitude", min_magnitude)
+    largest = math.inf if max_magnitude is None else _checks.number("max_magnitude", max_magnitude)
+    floor = -math.inf if mc is None else _checks.number("mc", mc)
+    items = list(catalogs) if isinstance(catalogs, Iterable) else [catalogs]
+    mainshocks, lags, magnitudes = [], [], []
+    for position, item in enumerate(items):
+        catalog = catalog_of(item)
+        t, magnitude = catalog._values("t"), catalog._values("magnitude")
+        row, when, size = _mainshock(catalog, getattr(item, "mainshock_t", None), mainshock_t)
+        fits = mainshock_t is not None or (
+            at_least(np.array(size), smallest) and at_least(np.array(largest), size)
+        )
+        if fits and when - before >= catalog.start and when + after <= catalog.end:
+            keep = (
+                (t >= when - before)
+                & (t <= when + after)
+                & at_least(magnitude, floor)
+                & (np.arange(len(t)) != row)
+            )
+            mainshocks.append((position, when, size))
+            lags.append(t[keep] - when)
+            magnitudes.append(magnitude[keep])
+    if not mainshocks:
+        raise InputError(
+            f"none of the {len(items)} catalogs has a mainshock of M {smallest:g} to {largest:g} with "
+            f"{before:g} days observed before it and {after:g} after; relax these"
+        )
+    sequence = np.repeat(np.arange(len(lags)), list(map(len, lags)))
+    events = pd.DataFrame(
+        {"sequence": sequence, "lag": np.concatenate(lags), "magnitude": np.concatenate(magnitudes)}
+    )
+    return Stack(
+        events=events,
+        mainshocks=pd.DataFrame(mainshocks, columns=["catalog", "t", "magnitude"]),
+        before=before,
+        after=after,
+        min_lag=float(min_lag),
+        mc=_commonest(events["magnitude"].to_numpy()) if mc is None else floor,
+        n_catalogs=len(items),
+    )
+
+
+def catalog_of(item: Any) -> Catalog:
+    """A catalog, or the one that a run or a local catalog holds."""
+    return require_catalog(getattr(item, "catalog", item), "each of the catalogs")
+
+
+def _mainshock(
+    catalog: Catalog, own: float | None, given: float | None
+) -> tuple[int, float, float]:
+    """Its row, time and magnitude; the row is -1 and the magnitude NaN if no event is there."""
+    t, magnitude = catalog._values("t"), catalog._values("magnitude")
+    when = own if given is None else catalog._day(given, "mainshock_t")
+    rows = np.arange(len(t)) if when is None else np.flatnonzero(t == when)
+    if not len(rows):
+        return -1, math.nan if when is None else when, math.nan
+    row = int(rows[magnitude[rows].argmax()])
+    return row, float(t[row]), float(magnitude[row])
