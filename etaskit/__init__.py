@@ -5,13 +5,23 @@ from etaskit._errors import EtaskitError, EtaskitWarning
 from etaskit._storage import load, save
 from etaskit._version import __version__
 from etaskit.catalog import Box, Catalog, Circle, Polygon, Rectangle, Region, merge_catalogs
+from etaskit.comparison import FitComparison, FitGrid, compare_fits, fit_etas_grid
 from etaskit.declustering import (
     Declustering,
     DeclusteringComparison,
     compare_declustering,
     decluster,
 )
-from etaskit.etas import ETAS, ETASFit, fit_etas
+from etaskit.etas import (
+    ETAS,
+    Curve,
+    Diagnosis,
+    ETASFit,
+    Forecast,
+    ParameterSamples,
+    fit_etas,
+    forecast,
+)
 from etaskit.foreshocks import ROC, ForeshockScan, LocalCatalog, scan_foreshocks, select_mainshocks
 from etaskit.io import read_catalog, write_catalog
 from etaskit.magnitudes import (
@@ -33,21 +43,28 @@ __all__ = [
     "Box",
     "Catalog",
     "Circle",
+    "Curve",
     "Declustering",
     "DeclusteringComparison",
+    "Diagnosis",
     "ETASFit",
     "EtaskitError",
     "EtaskitWarning",
+    "FitComparison",
+    "FitGrid",
+    "Forecast",
     "ForeshockScan",
     "LocalCatalog",
     "McEstimate",
     "McSeries",
+    "ParameterSamples",
     "Polygon",
     "Rectangle",
     "Region",
     "__version__",
     "compare_b_values",
     "compare_declustering",
+    "compare_fits",
     "comparison",
     "datasets",
     "decluster",
@@ -55,6 +72,8 @@ __all__ = [
     "estimate_mc",
     "estimate_mc_through_time",
     "fit_etas",
+    "fit_etas_grid",
+    "forecast",
     "io",
     "load",
     "merge_catalogs",

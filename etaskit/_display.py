@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-_MAX_ROWS = 20
+_MAX_ROWS = 30
 
 
 class Summary(NamedTuple):

@@ -20,9 +20,20 @@ def one_of_each():
         3, 8000, total_faults=120, zone_faults=60, record=[0], tolerance=0.1, rng=0
     )
     clusters = ek.sequences.find_clusters(catalog, preset="california", mc=3, exclusion=1)
+    fit = ek.fit_etas(catalog, mc=3, fixed={"alpha": 1.5})
     window = {"before": 50, "after": 50}
     return {
-        "fit": ek.fit_etas(catalog, mc=3, fixed={"alpha": 1.5}),
+        "fit": fit,
+        "extended": [
+            ek.fit_etas(catalog, mc=3, incompleteness=True, background="spline", knots=4),
+            ek.fit_etas(catalog, mc={0: 3.2, 50: 3}, background="steps", knots=[0, 70]),
+        ],
+        "inference": [fit.diagnose(), fit.bootstrap(simulations=5, rng=0)],
+        "forecast": ek.forecast(fit, 7, simulations=5, max_magnitude=6, keep_events=True, rng=0),
+        "fits": [
+            ek.compare_fits({"a": fit}, baselines=["poisson"]),
+            ek.fit_etas_grid(catalog, mc=[3, 9]),
+        ],
         "scan": scan,
         "roc": scan.roc(),
         "mc": ek.estimate_mc(catalog),

@@ -18,13 +18,24 @@ def fit(
     end: Annotated[str | None, option("Score up to this day or date.")] = None,
     method: Annotated[str, option("mle or em.")] = "mle",
     fix: Annotated[list[str] | None, option("Hold a parameter, as in alpha=2.")] = None,
+    incompleteness: Annotated[bool, option("Fit a blind time too.", "--incompleteness")] = False,
+    background: Annotated[str, option("constant, spline or steps.")] = "constant",
     output: Annotated[Path | None, option("Save the fit, for ek.load.", "--output", "-o")] = None,
 ) -> None:
     """Fit the temporal ETAS model and print the result."""
     fixed = {name: number_or_text(value) for name, value in pairs("--fix", fix or []).items()}
     catalog = read(files)
     period = (instant(start, catalog), instant(end, catalog))
-    result = fit_quietly(catalog, mc=mc, period=period, method=method, fixed=fixed, progress=True)
+    result = fit_quietly(
+        catalog,
+        mc=mc,
+        period=period,
+        method=method,
+        fixed=fixed,
+        incompleteness=incompleteness,
+        background=background,
+        progress=True,
+    )
     typer.echo(result)
     if output is not None:
         save(result, output)

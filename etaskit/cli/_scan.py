@@ -32,6 +32,8 @@ def scan(
     mc: Annotated[str | None, option("Completeness magnitude, or a method to find it.")] = None,
     fixed_alpha: Annotated[str, option("One fit for each entry.")] = "free,2",
     method: Annotated[str, option("mle or em.")] = "mle",
+    incompleteness: Annotated[bool, option("Fit a blind time too.", "--incompleteness")] = False,
+    background: Annotated[str, option("constant, spline or steps.")] = "constant",
     window: Annotated[float, option("Window length in days.")] = 20.0,
     step: Annotated[float, option("Window step in days.")] = 1.0,
     tail: Annotated[str, option("inclusive, P(N >= observed), or exclusive.")] = "inclusive",
@@ -62,6 +64,8 @@ def scan(
             None if a.strip() == "free" else number_or_text(a) for a in fixed_alpha.split(",")
         ],
         method=method,
+        incompleteness=incompleteness,
+        background=background,
         window=window,
         step=step,
         tail=tail,

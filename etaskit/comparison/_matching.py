@@ -2,6 +2,7 @@
 
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -104,10 +105,9 @@ def match(
         shape = {"alpha": alpha, "c": np.exp(c), "p": p} | {
             k: v for k, v in fixed.items() if k in names[2:]
         }
-        return ETAS(
-            **({"mu": np.exp(mu), "A": np.exp(ratio) / reach(**shape)} | shape | dict(fixed)),
-            mc=start.mc,
-        )
+        values: dict[str, Any] = {"mu": np.exp(mu), "A": np.exp(ratio) / reach(**shape)} | shape
+        values.update(fixed)
+        return ETAS(**values, mc=start.mc)
 
     def residual(x: Floats) -> Floats:
         tick()

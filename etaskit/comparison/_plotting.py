@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from etaskit._figures import colour, literal, panels
+from etaskit.etas._plotting import LABELS
 from etaskit.sequences import Stack
 from etaskit.sequences._plotting import MARKERS, binned_rate, mean_curve
 
@@ -25,4 +28,53 @@ def stacks(named: Mapping[Any, Stack], ax: Any) -> list[Axes]:
             if side in table.index:
                 label = f"{literal(name)}, p = {table.loc[side, 'exponent']:.2f}"
                 binned_rate(rates[rates["side"] == side], panel, marker + "-", colour(index), label)
+    return grid
+
+
+def fits(table: pd.DataFrame, ax: Any) -> list[Axes]:
+    """One panel for each quantity, with a row for each fit."""
+    names = [name for name in table if f"{name}_stderr" in table]
+    extras = {"delta_aic": "AIC above the best", "gain": "Held-out gain per event"}
+    names += [name for name in extras if name in table]
+    grid = panels(
+        ax,
+        -(-len(names) // 4),
+        4,
+        (12, -(-len(names) // 4) * (1.2 + 0.35 * len(table))),
+        sharey=True,
+    )
+    for panel, name in zip(grid, names, strict=False):
+        error = (
+            table["gain_high"] - table["gain"]
+            if name == "gain"
+            else 1.96 * table.get(f"{name}_stderr", 0)
+        )
+        panel.errorbar(
+            table[name], range(len(table)), xerr=error, fmt="o", color=colour(0), capsize=3
+        )
+        panel.set_yticks(range(len(table)), [literal(label) for label in table.index])
+        panel.set(xlabel=(LABELS | extras).get(name, name), ylim=(len(table) - 0.5, -0.5))
+        panel.locator_params(axis="x", nbins=4)
+        panel.grid(axis="y", color="0.9")
+    for spare in grid[len(names) :]:
+        spare.set_axis_off()
+    return grid[: len(names)]
+
+
+def against_mc(table: pd.DataFrame, ax: Any) -> list[Axes]:
+    """Each parameter against mc, with a line for each catalog, period and variant."""
+    grid, keys = panels(ax, 2, 3, (12, 6.5), sharex=True), ["catalog", "period", "variant"]
+    varied = [key for key in keys if table[key].nunique() > 1] or ["variant"]
+    for panel, name in zip(grid, ("mu", "A", "alpha", "c", "p", "branching_ratio"), strict=True):
+        for index, (key, rows) in enumerate(table.sort_values("mc").groupby(varied, sort=False)):
+            label, error = literal(", ".join(map(str, key))), 1.96 * rows.get(f"{name}_stderr", 0)
+            panel.errorbar(
+                rows["mc"], rows[name], error, fmt="o-", ms=4, color=colour(index), label=label
+            )
+        panel.set(
+            xlabel="Mc",
+            ylabel=LABELS.get(name, name),
+            yscale="log" if name in ("mu", "c") else "linear",
+        )
+    grid[0].legend(frameon=False, fontsize=9)
     return grid

@@ -1,7 +1,21 @@
-"""The statistical model: its likelihood, fitting and simulation."""
+"""The statistical model: its likelihood, fitting, diagnosis, simulation and forecasts."""
 
+from etaskit.etas._curve import Curve
 from etaskit.etas._fit import fit_etas
 from etaskit.etas._fit_result import ETASFit
+from etaskit.etas._forecast import forecast
+from etaskit.etas._forecast_result import Forecast
 from etaskit.etas._model import ETAS
+from etaskit.etas._residuals import Diagnosis
+from etaskit.etas._samples import ParameterSamples
 
-__all__ = ["ETAS", "ETASFit", "fit_etas"]
+__all__ = [
+    "ETAS",
+    "Curve",
+    "Diagnosis",
+    "ETASFit",
+    "Forecast",
+    "ParameterSamples",
+    "fit_etas",
+    "forecast",
+]

@@ -1,44 +1,51 @@
 """Fitting the temporal model by maximum likelihood."""
 
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from etaskit import _checks
 from etaskit._errors import InputError, warn
-from etaskit._newton import Optimum, Point, covariance, maximise
 from etaskit._parallel import progress_bar
-from etaskit._types import Booleans, Floats, Instant
+from etaskit._types import Floats, Instant
 from etaskit.catalog import Catalog
-from etaskit.etas._em import maximise_by_em
+from etaskit.catalog._catalog import require_catalog
+from etaskit.etas._curve import Curve
+from etaskit.etas._extended_fit import (
+    Solution,
+    background_basis,
+    extended_coordinates,
+    fit_extended,
+)
 from etaskit.etas._fit_result import ETASFit
 from etaskit.etas._likelihood import Pass, run_pass
 from etaskit.etas._model import ETAS
 from etaskit.etas._observations import Observations
-from etaskit.etas._parameters import NAMES, Bounds, Space, checked_values
+from etaskit.etas._parameters import BLIND, NAMES, Bounds, Space, by_name, checked_values
+from etaskit.etas._replicas import estimate_beta, half_bin
+from etaskit.etas._search import MIN_EVENTS, doubts, errors_of, find_maximum
+from etaskit.magnitudes import McSeries
+from etaskit.magnitudes._gutenberg_richter import LN10
 
-MIN_EVENTS = 10
 _FEW_EVENTS = 50
-_ONE_PEAK = 1000  # with fewer events the likelihood often has several peaks
-_STARTS = (
-    {"alpha": 1.2, "c": 0.003, "p": 1.1},
-    {"alpha": 2.5, "c": 0.05, "p": 1.3},
-    {"alpha": 0.3, "c": 1e-4, "p": 0.8},
-    {"alpha": 1.0, "c": 1.0, "p": 2.0},
-)
 
 
 def fit_etas(
     catalog: Catalog,
     *,
-    mc: float,
+    mc: Any,
     start: Instant | None = None,
     end: Instant | None = None,
     method: str = "mle",
     fixed: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
     initial: Mapping[str, float] | None = None,
+    incompleteness: bool = False,
+    background: str = "constant",
+    knots: Any = None,
+    smoothness: float | None = None,
     max_iterations: int = 500,
     progress: bool = True,
 ) -> ETASFit:
@@ -48,8 +55,9 @@ def fit_etas(
     ----------
     catalog : Catalog
         At least 10 of its events must be scored.
-    mc : float
-        Magnitude of completeness. Smaller events are ignored.
+    mc : float, dict, Curve or McSeries
+        Magnitude of completeness. Smaller events are ignored. If it changes, give the value from
+        each instant on, as in ``{"1981": 2.5, "2000": 1.8}``; the model then has the lowest.
     start, end : days or dates, optional
         The period scored, by default the catalog's window. Events before `start` are history:
         they trigger, but are not scored.
@@ -63,6 +71,15 @@ def fit_etas(
         1e-8 days to the period's length, p 0.05 to 5, mu and A from 0.
     initial : dict, optional
         A starting point to try beside the automatic ones. None is needed.
+    incompleteness : bool
+        Also fit a ``blind_time`` after each event, in which smaller ones are missed, and the
+        ``b_value`` (ETASI, Hainzl 2021). Both can be in `fixed`.
+    background : {"constant", "spline", "steps"}
+        Let the background rate vary, as a penalised linear spline or in penalised steps.
+    knots : int or list of instants, optional
+        Of a varying background. By default one for each 15 events, and at most 150.
+    smoothness : float, optional
+        Weight on the squared changes of ln(rate) between knots. By default the data choose it.
     max_iterations : int
         Limit on Newton steps or accelerated EM cycles, from each starting point.
     progress : bool
@@ -90,6 +107,10 @@ def fit_etas(
         fixed=fixed,
         bounds=bounds,
         initial=initial,
+        incompleteness=incompleteness,
+        background=background,
+        knots=knots,
+        smoothness=smoothness,
         max_iterations=max_iterations,
         progress=progress,
     )
@@ -101,37 +122,142 @@ def fit_etas(
 def fit_quietly(
     catalog: Catalog,
     *,
-    mc: float,
+    mc: Any,
     period: tuple[Instant | None, Instant | None] = (None, None),
-    method: str = "mle",
-    fixed: Mapping[str, float] | None = None,
-    bounds: Bounds | None = None,
-    initial: Mapping[str, float] | None = None,
-    max_iterations: int = 500,
     progress: bool = False,
+    **keywords: Any,
 ) -> ETASFit:
     """`fit_etas` without warnings, for callers that make many fits and report on them together."""
-    mc = _checks.number("mc", mc, at_least=-15, at_most=15)
-    _checks.choice("method", method, ("mle", "em"))
-    max_iterations = _checks.count("max_iterations", max_iterations, at_least=1)
-    data = Observations.of(catalog, mc, *period)
+    options = _checked_options(require_catalog(catalog), **keywords)
+    mc, completeness = _threshold(mc, catalog)
+    data = Observations.of(catalog, mc, *period, completeness)
     _require_enough(data, mc)
-    space = Space(data, checked_values("fixed", fixed), bounds)
-    guess = checked_values("initial", initial)
+    space = Space(data, options["fixed"], options["bounds"])
     if space.upper[0] == 0 and (data.t[0] >= data.start or space.upper[1] == 0):
         raise InputError(
             f"with mu fixed at 0, nothing can trigger the event at day {data.t[0]:g}; "
             "set start= after it, so that it is history, or leave mu free"
         )
-
     with progress_bar("Fitting ETAS", None, progress, " passes") as bar:
+        found, extras = _solve(data, space, options, bar.update)
+    names = (NAMES + BLIND)[: len(found.params)]
+    axes = extended_coordinates(space, 1, options["incompleteness"], options["fixed"], 1.0)
+    cautions = doubts(names, found.search, axes, found.params, found.covariance, found.on_bounds)
+    model = ETAS(
+        **dict(zip(names, found.params, strict=True)), mc=mc, completeness=completeness, **extras
+    )
+    if model.blind_time:  # the search's own quadrature is coarser than the model's
+        found = found._replace(
+            log_likelihood=model.log_likelihood(catalog, start=data.start, end=data.end)
+        )
+    return ETASFit(
+        model=model,
+        covariance=pd.DataFrame(found.covariance, index=names, columns=names),
+        log_likelihood=found.log_likelihood,
+        converged=found.search.converged,
+        fixed=tuple(name for name, free in zip(names, axes.free, strict=True) if not free),
+        on_bounds=tuple(names[index] for index in np.flatnonzero(found.on_bounds)),
+        cautions=(*cautions, *data_cautions(data, catalog)),
+        method=options["method"],
+        iterations=found.search.iterations,
+        n_events=data.targets,
+        start=data.start,
+        end=data.end,
+        catalog=catalog,
+        options=options | ({"background_fit": found.background} if found.background else {}),
+    )
 
-        def run(params: Floats) -> Pass:
-            bar.update()
-            return run_pass(data, params)
 
-        best = find_maximum(run, space, data.targets, method, max_iterations, guess)
-    return _result(best, space, data, catalog, mc, method)
+def _checked_options(
+    catalog: Catalog,
+    *,
+    method: str = "mle",
+    fixed: Any = None,
+    bounds: Any = None,
+    initial: Any = None,
+    incompleteness: bool = False,
+    background: str = "constant",
+    knots: Any = None,
+    smoothness: float | None = None,
+    max_iterations: int = 500,
+) -> dict[str, Any]:
+    held = checked_values(
+        "fixed", fixed, NAMES + BLIND * _checks.instance("incompleteness", incompleteness, bool)
+    )
+    varying = (
+        _checks.choice("background", background, ("constant", "spline", "steps")) != "constant"
+    )
+    if not varying and (knots is not None or smoothness is not None):
+        raise InputError("knots= and smoothness= need background='spline' or 'steps'")
+    if varying and "mu" in held:
+        raise InputError("mu cannot be fixed when the background varies")
+    return {
+        "method": _checks.choice("method", method, ("mle", "em")),
+        "fixed": {"alpha": 0.0, "c": 1.0, "p": 2.0} | held
+        if held.get("A") == 0
+        else held,  # they then do nothing
+        "bounds": by_name("bounds", bounds),
+        "initial": checked_values("initial", initial),
+        "incompleteness": incompleteness,
+        "background": background,
+        "knots": catalog._days(knots, "knots").tolist() if np.ndim(knots) else knots,
+        "smoothness": None
+        if smoothness is None
+        else _checks.number("smoothness", smoothness, above=0),
+        "max_iterations": _checks.count("max_iterations", max_iterations, at_least=1),
+    }
+
+
+def _threshold(mc: Any, catalog: Catalog) -> tuple[float, Curve | None]:
+    """The lowest magnitude of completeness, and how it changes if it does."""
+    if isinstance(mc, McSeries):
+        table = mc.table.dropna(subset="mc")
+        mc = dict(
+            zip(
+                np.append(
+                    catalog.start, (table["t"].to_numpy()[1:] + table["t"].to_numpy()[:-1]) / 2
+                ),
+                table["mc"],
+                strict=False,
+            )
+        )
+    if isinstance(mc, Mapping):
+        steps = dict(
+            sorted((catalog._day(when, "a key of mc"), value) for when, value in mc.items())
+        )
+        mc = Curve(t=list(steps), values=list(steps.values()))
+    if isinstance(mc, Curve):
+        return min(mc.values), mc if len(set(mc.values)) > 1 else None
+    return _checks.number("mc", mc, at_least=-15, at_most=15), None
+
+
+def _solve(
+    data: Observations, space: Space, options: dict[str, Any], tick: Callable[[], object]
+) -> tuple[Solution, dict[str, Any]]:
+    """The maximum, and the model's fields that are not fitted parameters."""
+    blind, varying = options["incompleteness"], options["background"] != "constant"
+    extended = blind or varying or data.steps is not None
+    if extended and options["method"] == "em":
+        raise InputError("method='em' fits only the plain model; use 'mle'")
+    if blind and data.steps is not None:
+        raise InputError("give either incompleteness=True or an mc that changes, not both")
+
+    def run(params: Floats) -> Pass:
+        tick()
+        return run_pass(data, params)
+
+    best = find_maximum(
+        run, space, data.targets, options["method"], options["max_iterations"], options["initial"]
+    )
+    if not extended:
+        return Solution(*errors_of(best, space), best.point.value, best, None, {}), {}
+    beta = estimate_beta(data.above_completeness) if blind or data.steps is not None else LN10
+    data = data._replace(half_bin=half_bin(data.above_completeness))
+    basis = background_basis(data, options["background"], options["knots"])
+    found = fit_extended(data, space, space.to_params(best.point.x), basis, beta, options, tick)
+    return found, {"background": found.shape} | (
+        {} if data.steps is None else {"b_value": beta / LN10}
+    )
 
 
 def _require_enough(data: Observations, mc: float) -> None:
@@ -145,94 +271,8 @@ def _require_enough(data: Observations, mc: float) -> None:
         raise InputError(f"all {data.targets} events are at day {data.t[-1]:g}; check the times")
 
 
-def find_maximum(
-    run: Callable[[Floats], Pass],
-    space: Space,
-    events: int,
-    method: str = "mle",
-    max_iterations: int = 500,
-    guess: Mapping[str, float] | None = None,
-) -> Optimum:
-    """Climb from one start, and from more if there are few events or the first ends badly."""
-
-    def objective(x: Floats) -> Point:
-        return space.searched(x, run(space.to_params(x)).point())
-
-    @np.errstate(all="ignore")  # a wild trial step may overflow; it is then rejected
-    def climb(values: Mapping[str, float]) -> Optimum:
-        if method == "em":
-            return maximise_by_em(run, space.start(values), space, max_iterations=max_iterations)
-        return maximise(objective, space.start(values), space.box, max_iterations=max_iterations)
-
-    best = climb(_STARTS[0])
-    doubtful = not best.converged or _on_bounds(best, space)[1:].any() or events < _ONE_PEAK
-    others = list(_STARTS[1:]) if doubtful and space.free[2:].any() else []
-    for start in [*others, _STARTS[0] | dict(guess)] if guess else others:
-        rival = climb(start)
-        margin = -1e-5 if rival.converged and not best.converged else 1e-5
-        if rival.point.finite and not rival.point.value <= best.point.value + margin:
-            best = rival
-    if not best.point.finite:
-        raise InputError("the likelihood is zero or overflows everywhere; check fixed= and bounds=")
-    return best
-
-
-def _on_bounds(best: Optimum, space: Space) -> Booleans:
-    x = best.point.x
-    return space.free & ((x <= space.box.lower) | (x >= space.box.upper))
-
-
-def assess(best: Optimum, space: Space) -> tuple[Floats, Floats, Booleans, list[str]]:
-    """The parameters, their covariance, which are on a bound, and what is doubtful."""
-    params = space.to_params(best.point.x)
-    bound = _on_bounds(best, space)
-    interior = space.free & ~bound
-    slope = space.slope(params)
-    spread = covariance(best.point.hessian, interior) * np.outer(slope, slope)
-
-    cautions = []
-    if not best.converged:
-        cautions.append(
-            f"the fit did not converge in {best.iterations} iterations; raise max_iterations, "
-            "fix a parameter, or try the other method"
-        )
-    for index in np.flatnonzero(bound):
-        side = "lower" if params[index] == space.lower[index] else "upper"
-        cautions.append(
-            f"{NAMES[index]} stopped on its {side} bound, {params[index]:g}, and has no standard "
-            "error; fix it, or change bounds="
-        )
-    errors = np.sqrt(np.diag(spread))[interior]
-    if best.converged and not (errors < 100 * slope[interior]).all():
-        cautions.append(
-            "these events do not determine all the parameters, as when there is no clustering; "
-            "fix some of them, or use more events"
-        )
-    return params, spread, bound, cautions
-
-
-def _result(
-    best: Optimum, space: Space, data: Observations, catalog: Catalog, mc: float, method: str
-) -> ETASFit:
-    params, spread, bound, cautions = assess(best, space)
-    return ETASFit(
-        model=ETAS(**dict(zip(NAMES, params, strict=True)), mc=mc),
-        covariance=pd.DataFrame(spread, index=NAMES, columns=NAMES),
-        log_likelihood=best.point.value,
-        converged=best.converged,
-        fixed=tuple(name for name, free in zip(NAMES, space.free, strict=True) if not free),
-        on_bounds=tuple(NAMES[index] for index in np.flatnonzero(bound)),
-        cautions=(*cautions, *_data_cautions(data, catalog)),
-        method=method,
-        iterations=best.iterations,
-        n_events=data.targets,
-        start=data.start,
-        end=data.end,
-        catalog=catalog,
-    )
-
-
-def _data_cautions(data: Observations, catalog: Catalog) -> list[str]:
+def data_cautions(data: Observations, catalog: Catalog) -> list[str]:
+    """What is doubtful about the events themselves."""
     cautions = []
     if data.targets < _FEW_EVENTS:
         cautions.append(f"only {data.targets} events were scored, too few to trust the errors")

@@ -3,20 +3,30 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from etaskit._display import Displayed, Summary
+from etaskit._coordinates import Coordinates
+from etaskit._display import Summary
+from etaskit._figures import panels
 from etaskit._omori import omori_integral
 from etaskit._storage import storable
+from etaskit._types import Floats, Seed
 from etaskit.catalog import Catalog
-from etaskit.etas import _plotting
+from etaskit.etas import _plotting, _rates
+from etaskit.etas._extended_fit import extended_coordinates
+from etaskit.etas._fit_base import Fit
 from etaskit.etas._model import ETAS
 from etaskit.etas._observations import Observations
-from etaskit.etas._parameters import NAMES
+from etaskit.etas._parameters import Space
+from etaskit.etas._posterior import posterior
+from etaskit.etas._replicas import magnitude_law, replica
+from etaskit.etas._samples import ParameterSamples
+from etaskit.magnitudes._gutenberg_richter import LN10
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +34,7 @@ if TYPE_CHECKING:
 
 @storable("ETASFit")
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class ETASFit(Displayed):
+class ETASFit(Fit):
     """A fitted temporal ETAS model, as `fit_etas` returns it.
 
     Attributes
@@ -51,36 +61,11 @@ class ETASFit(Displayed):
         The period scored, in days.
     catalog : Catalog
         The catalog as it was given.
+    options : dict
+        The other keywords of the fit.
     """
 
     model: ETAS
-    covariance: pd.DataFrame
-    log_likelihood: float
-    converged: bool
-    fixed: tuple[str, ...]
-    on_bounds: tuple[str, ...]
-    cautions: tuple[str, ...]
-    method: str
-    iterations: int
-    n_events: int
-    start: float
-    end: float
-    catalog: Catalog
-
-    @property
-    def params(self) -> pd.Series:
-        """mu, A, alpha, c and p."""
-        return pd.Series({name: getattr(self.model, name) for name in NAMES}, name="estimate")
-
-    @property
-    def stderr(self) -> pd.Series:
-        """Standard errors; NaN for parameters that are fixed or on a bound."""
-        return pd.Series(np.sqrt(np.diag(self.covariance)), index=NAMES, name="stderr")
-
-    @property
-    def aic(self) -> float:
-        """Akaike's criterion, counting the parameters that were not fixed."""
-        return 2 * (len(NAMES) - len(self.fixed)) - 2 * self.log_likelihood
 
     @property
     def branching_ratio(self) -> float:
@@ -90,39 +75,119 @@ class ETASFit(Displayed):
         """
         model, data = self.model, self._observations()
         horizon = data.duration if model.p <= 1 else math.inf
-        growth = np.exp(model.alpha * data.excess[data.history :]).mean()
-        return float(model.A * growth * omori_integral(0, horizon, model.c, model.p))
-
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the cumulative number of events beside the number that the model expects."""
-        data = self._observations()
-        targets = data.t[data.history :]
-        sample = targets[:: max(1, len(targets) // 2000)]
-        t = np.union1d(np.linspace(self.start, self.end, 1000), sample)
-        counts = self.catalog._timeline(t).assign(
-            observed=np.searchsorted(targets, t, side="right"),
-            expected=self.model.expected_count(self.catalog, self.start, t),
-            background=self.model.mu * (t - self.start),
+        sizes = _rates.sources(model, self.catalog, self.end)[1][data.history :]
+        events = np.sum(
+            np.ones(data.targets) / _rates.recorded_share(model, data.t[data.history :])
         )
-        return _plotting.cumulative_fit(counts, self.model.mc, ax)
+        return float(model.A * sizes.sum() / events * omori_integral(0, horizon, model.c, model.p))
 
-    def _observations(self) -> Observations:
-        return Observations.of(self.catalog, self.model.mc, self.start, self.end)
+    @property
+    def background(self) -> pd.DataFrame:
+        """The background ``rate`` a day at each knot ``t``, with 95% ``low`` and ``high``."""
+        shape, mu = self.model.background, self.model.mu
+        t = np.array([self.start] if shape is None else shape.t)
+        rate = _rates.background_rate(self.model, t)
+        error = (
+            self.stderr["mu"] / (mu or math.nan)
+            if shape is None
+            else self.options["background_fit"]["log_stderr"]
+        )
+        with np.errstate(over="ignore"):
+            return self.catalog._timeline(t).assign(
+                rate=rate, low=rate / np.exp(1.96 * error), high=rate * np.exp(1.96 * error)
+            )
+
+    def posterior(
+        self,
+        *,
+        effective_size: int = 1000,
+        log_prior: Callable[[dict[str, float]], float] | None = None,
+        rng: Seed = None,
+        progress: bool = True,
+    ) -> ParameterSamples:
+        """Sample the Bayesian posterior with emcee, which is the extra ``bayes``.
+
+        Within the fit's bounds, the prior is flat in alpha, p and b, and in the logarithms of mu,
+        A, c and the blind time. It flattens out below a hundredth of an event for mu, and below
+        0.01 s for the blind time. `log_prior`, a function of a dict of parameters, multiplies it.
+        """
+        return posterior(self, effective_size, log_prior, rng, progress)
+
+    def plot(self, ax: Any = None) -> list[Axes]:
+        """Draw observed and expected counts, the residuals with their bands, and the gaps.
+
+        With a varying background, the last panel shows that instead.
+        """
+        targets, grid = self._scored(self.start, self.end), panels(ax, 1, 3, (13, 4.2))
+        t = np.union1d(
+            np.linspace(self.start, self.end, 1000), targets[:: max(1, len(targets) // 2000)]
+        )
+        expected = self.model.expected_count(self.catalog, self.start, np.append(t, targets))
+        counts = self.catalog._timeline(t).assign(
+            observed=np.searchsorted(targets, t, side="right"), expected=expected[: len(t)]
+        )
+        _plotting.cumulative_fit(counts, self.model.mc, grid[0])
+        _plotting.residuals(expected[len(t) :], expected[len(t) - 1], grid[1:])
+        if self.model.background is not None:
+            grid[2].clear()
+            _plotting.background(self.background, self.model.background.kind, grid[2])
+        return grid
+
+    def _observations(self, start: float | None = None, end: float | None = None) -> Observations:
+        period = (self.start if start is None else start, self.end if end is None else end)
+        return Observations.of(self.catalog, self.model.mc, *period, self.model.completeness)
+
+    def _scored(self, start: float, end: float) -> Floats:
+        data = self._observations(start, end)
+        return data.t[data.history :]
+
+    def _coordinates(self) -> Coordinates:
+        """For the parameters as `params` has them."""
+        held = self.params[list(self.fixed)].to_dict()
+        space = Space(self._observations(), held, self.options.get("bounds"))
+        return extended_coordinates(space, 1, "blind_time" in self.covariance, held, 1.0)
+
+    def _refit(self, catalog: Catalog, held: dict[str, float] | None = None) -> ETASFit:
+        from etaskit.etas._fit import fit_quietly
+
+        options = {name: value for name, value in self.options.items() if name != "background_fit"}
+        if self.model.background is not None:
+            options |= {
+                "knots": self.model.background.t,
+                "smoothness": self.options["background_fit"]["smoothness"],
+            }
+        options["fixed"] = self.params[list(self.fixed)].to_dict() | (held or {})
+        return fit_quietly(
+            catalog,
+            mc=self.model.completeness or self.model.mc,
+            period=(self.start, self.end),
+            **options,
+        )
+
+    def _replica(self, rng: np.random.Generator, max_events: int) -> Catalog:
+        law = magnitude_law(self.model, self._observations())
+        options = {
+            "b_value": law.beta / LN10,
+            "max_magnitude": law.largest,
+            "max_events": max_events,
+        }
+        return replica(self.model, self.catalog, self.start, self.end, rng, options)
 
     def _summary(self) -> Summary:
-        within = f" (within {self.end - self.start:g} days)" if self.model.p <= 1 else ""
-        outcome = "converged" if self.converged else "NOT converged"
+        model = self.model
+        within = f" (within {self.end - self.start:g} days)" if model.p <= 1 else ""
+        threshold = (
+            f"{model.mc:g}"
+            if model.completeness is None
+            else f"{model.mc:g} to {max(model.completeness.values):g}"
+        )
         facts = {
-            "events": f"{self.n_events:,} with M >= {self.model.mc:g}",
-            "period": self.catalog._describe_period(self.start, self.end),
-            "method": f"{self.method}, {outcome} after {self.iterations} iterations",
-            "log-likelihood": f"{self.log_likelihood:.3f}",
-            "AIC": f"{self.aic:.3f}",
+            "events": f"{self.n_events:,} with M >= {threshold}",
             "branching ratio": f"{self.branching_ratio:.3g}{within}",
         }
-        status = dict.fromkeys(self.fixed, "fixed") | dict.fromkeys(self.on_bounds, "on a bound")
-        table = pd.concat([self.params, self.stderr], axis=1)
-        table["unit"] = ["1/day", "day^(p-1)", "1/magnitude", "day", ""]
-        if status:
-            table["note"] = [status.get(name, "") for name in NAMES]
-        return Summary("Temporal ETAS fit", facts, table, self.cautions)
+        if model.background is not None:
+            facts["background"] = (
+                f"varies, with {self.options['background_fit']['parameters']:.1f} "
+                "effective parameters; mu is its mean"
+            )
+        return self._described("Temporal ETAS fit", facts)

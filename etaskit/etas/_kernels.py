@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numba import njit
 
-from etaskit._types import Floats
+from etaskit._types import Floats, Integers
 from etaskit.etas._exponentials import MAX_NODES
 
 # One record holds every array that the inner loop touches. With offsets known at compile time,
@@ -72,11 +72,10 @@ def advance(records: Any, t: Floats, productivity: Floats, rate: Floats, count: 
 
 
 @_compiled
-def advance_with_derivatives(
-    records: Any, t: Floats, productivity: Floats, excess: Floats, out: Floats
-) -> None:
+def advance_with_derivatives(records: Any, t: Floats, sizes: Floats, out: Floats) -> None:
     """Fill each row of `out` with the triggered rate and its derivatives.
 
+    The rows of `sizes` are each event's productivity and its two derivatives by alpha.
     The columns are the rate, then its derivatives by alpha, c, p, alpha-alpha, alpha-c, alpha-p,
     c-c, c-p and p-p.
     """
@@ -111,9 +110,8 @@ def advance_with_derivatives(
             aa += level2 * memory.weights[0, k]
         out[i, 0], out[i, 1], out[i, 2], out[i, 3], out[i, 4] = rate, a, c, p, aa
         out[i, 5], out[i, 6], out[i, 7], out[i, 8], out[i, 9] = ac, ap, cc, cp, pp
-        memory.waiting[0] += productivity[i]
-        memory.waiting[1] += productivity[i] * excess[i]
-        memory.waiting[2] += productivity[i] * excess[i] * excess[i]
+        for power in range(3):
+            memory.waiting[power] += sizes[power, i]
 
 
 @njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
@@ -137,3 +135,19 @@ def accumulate(rates: Floats, mu: float, A: float, shares: Floats, products: Flo
             for k in range(5):
                 products[j, k] += terms[j] * terms[k]
     return total
+
+
+@njit(cache=True, nogil=True)
+def tally(
+    t: Floats, magnitude: Floats, run: Integers, ends: Floats, counts: Integers, largest: Floats
+) -> None:
+    """Count events, and note the largest, by run and by the first of `ends` that is not before them."""
+    last, per_day = len(ends) - 1, len(ends) / max(ends[-1] - ends[0], 1e-300)
+    for i in range(len(t)):
+        k = min(max(int((t[i] - ends[0]) * per_day), 0), last)
+        while k > 0 and t[i] <= ends[k - 1]:
+            k -= 1
+        while k < last and t[i] > ends[k]:
+            k += 1
+        counts[run[i], k] += 1
+        largest[run[i], k] = max(largest[run[i], k], magnitude[i])

@@ -1,18 +1,19 @@
 """The space that a fit searches: bounds, fixed values, coordinates and starting points."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from etaskit import _checks
+from etaskit._coordinates import Coordinates
 from etaskit._errors import InputError
-from etaskit._newton import Box, Point
 from etaskit._omori import omori_integral
 from etaskit._types import Floats
 from etaskit.etas._observations import Observations
 
 NAMES = ("mu", "A", "alpha", "c", "p")
+BLIND = ("blind_time", "b_value")
 Bounds = Mapping[str, tuple[float | None, float | None]]
 
 _LOGARITHMIC = np.array([True, True, False, True, False])
@@ -23,6 +24,8 @@ _LIMITS: dict[str, dict[str, Any]] = {
     "alpha": {"at_least": -20, "at_most": 20},
     "c": {"above": 0},
     "p": {"above": 0},
+    "blind_time": {"at_least": 0},
+    "b_value": {"above": 0},
 }
 # What any bound is cut back to, so that the search stays where the kernel can be evaluated.
 _SEARCHABLE = np.array([[0, 0, -20, 1e-12, 0.01], [1e30, 1e60, 20, 1e9, 10]])
@@ -33,29 +36,27 @@ def check_parameter(name: str, value: Any, label: str | None = None) -> float:
     return _checks.number(label or name, value, **_LIMITS[name])
 
 
-def by_name(argument: str, values: Any) -> dict[str, Any]:
+def by_name(argument: str, values: Any, names: Sequence[str] = NAMES) -> dict[str, Any]:
     """Return a mapping from parameter names as a dict."""
     if values is None:
         return {}
     if not hasattr(values, "items"):
         raise InputError(f"{argument} must map parameter names to values, got {values!r:.60}")
-    return {_checks.choice(f"a name in {argument}", k, NAMES): v for k, v in values.items()}
+    return {_checks.choice(f"a name in {argument}", k, names): v for k, v in values.items()}
 
 
-def checked_values(argument: str, values: Any) -> dict[str, float]:
+def checked_values(argument: str, values: Any, names: Sequence[str] = NAMES) -> dict[str, float]:
     """Return a mapping from parameter names to valid values."""
-    items = by_name(argument, values).items()
+    items = by_name(argument, values, names).items()
     return {name: check_parameter(name, value, f"{argument}[{name!r}]") for name, value in items}
 
 
-class Space:
-    """Maps parameters to coordinates in which the likelihood is closer to quadratic.
+class Space(Coordinates):
+    """The five parameters' bounds and coordinates. mu, A and c are searched as logarithms."""
 
-    mu, A and c are searched as logarithms, the first two after a tiny offset that puts zero at a
-    finite distance.
-    """
-
-    def __init__(self, data: Observations, fixed: dict[str, float], bounds: Bounds | None) -> None:
+    def __init__(
+        self, data: Observations, fixed: Mapping[str, float], bounds: Bounds | None
+    ) -> None:
         self._data = data
         self.lower = np.array([0, 0, 0, 1e-8, 0.05])
         self.upper = np.array([1e30, 1e60, 10, min(max(data.duration, 1.0), 1e9), 5])
@@ -67,9 +68,8 @@ class Space:
                 if name in limits and not self.lower[index] <= fixed[name] <= self.upper[index]:
                     raise InputError(f"{name} is fixed at {fixed[name]:g}, outside its bounds")
                 self.lower[index] = self.upper[index] = fixed[name]
-        self.free = self.lower < self.upper
-        self._offset = np.array([0.01 / data.duration, 1e-100, 0, 0, 0])
-        self.box = Box(self.to_search(self.lower), self.to_search(self.upper))
+        offset = np.array([0.01 / data.duration, 1e-100, 0, 0, 0])
+        super().__init__(self.lower, self.upper, offset, _UNIT, _LOGARITHMIC)
 
     def _bound(self, index: int, pair: Any) -> None:
         label = f"bounds[{NAMES[index]!r}]"
@@ -84,25 +84,6 @@ class Space:
                 f"{label} runs from {self.lower[index]:g} down to {self.upper[index]:g}; "
                 "give both ends, the lower first"
             )
-
-    def to_search(self, params: Floats) -> Floats:
-        return np.log(params + self._offset, out=params.astype(float), where=_LOGARITHMIC) / _UNIT
-
-    def to_params(self, x: Floats) -> Floats:
-        params = np.exp(x * _UNIT, out=x * _UNIT, where=_LOGARITHMIC) - self._offset
-        params = np.where(x >= self.box.upper, self.upper, params)
-        return np.where(x <= self.box.lower, self.lower, params).clip(self.lower, self.upper)
-
-    def slope(self, params: Floats) -> Floats:
-        """The derivative of each parameter by its coordinate."""
-        return _UNIT * np.where(_LOGARITHMIC, params + self._offset, 1.0)
-
-    def searched(self, x: Floats, point: Point) -> Point:
-        """Carry derivatives by the parameters over to the coordinates `x`."""
-        slope = self.slope(point.x)
-        gradient = point.gradient * slope
-        hessian = point.hessian * np.outer(slope, slope) + np.diag(gradient * _UNIT * _LOGARITHMIC)
-        return Point(x, point.value, gradient, hessian)
 
     def start(self, guess: Mapping[str, float]) -> Floats:
         """Coordinates of `guess`, with mu and A, unless given, set to explain the event count.

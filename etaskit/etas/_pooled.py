@@ -8,11 +8,11 @@ import pandas as pd
 
 from etaskit._errors import InputError
 from etaskit._types import Floats
-from etaskit.etas._fit import MIN_EVENTS, assess, find_maximum
 from etaskit.etas._likelihood import Pass, run_pass
 from etaskit.etas._model import ETAS
 from etaskit.etas._observations import Observations
 from etaskit.etas._parameters import NAMES, Space, checked_values
+from etaskit.etas._search import MIN_EVENTS, doubts, errors_of, find_maximum
 
 
 class PooledFit(NamedTuple):
@@ -40,6 +40,7 @@ def fit_pooled(
         return Pass(params, sums[1] + quiet, *sums[2:])
 
     best = find_maximum(run, space, sum(data.targets for data in sets))
-    params, spread, _, cautions = assess(best, space)
+    params, spread, bound = errors_of(best, space)
+    cautions = doubts(NAMES, best, space, params, spread, bound)
     model = ETAS(**dict(zip(NAMES, params, strict=True)), mc=mc)
     return PooledFit(model, pd.Series(np.sqrt(np.diag(spread)), NAMES), best.point.value, cautions)

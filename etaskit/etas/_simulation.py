@@ -9,9 +9,10 @@ import pandas as pd
 from etaskit import _checks
 from etaskit._errors import EtaskitError, InputError
 from etaskit._omori import omori_integral, omori_quantile
-from etaskit._types import Floats, Instant, Integers
+from etaskit._types import Booleans, Floats, Instant, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog._catalog import at_least, require_catalog
+from etaskit.etas._detection import outside_blind_times
 from etaskit.magnitudes._gutenberg_richter import GutenbergRichter
 
 Transient = tuple[Instant, Instant, float]
@@ -57,6 +58,16 @@ class Cascade:
         run = np.repeat(every, self._counts(np.full(self.runs, rate * (last - first)), every))
         t = self.rng.uniform(first, last, len(run))
         return Events(t, self.law.sample(len(run), self.rng), np.full(len(run), -1), run)
+
+    def steady(self) -> Events:
+        """The model's own background."""
+        if (shape := self.model.background) is None:
+            return self.background(self.start, self.end, self.model.mu)
+        mean = float(np.diff(shape._integral(np.array([self.start, self.end])))[0]) / (
+            self.end - self.start
+        )
+        events = self.background(self.start, self.end, self.model.mu * mean)
+        return events._replace(t=shape._draw(self.start, self.end, len(events.t), self.rng))
 
     def inherited(self, history: Catalog) -> Events:
         """The offspring of past events, which all runs share."""
@@ -147,13 +158,27 @@ def simulate(
     end = start + _checks.number("duration", duration, above=0)
     limit = _checks.count("max_events", max_events, at_least=1, at_most=10**9)
     cascade = Cascade(model, law, (start, end), rng, max_events=limit)
-    sources = [(start, end, model.mu), *_transients(transient, history, end)]
-    batches = [cascade.background(*source) for source in sources]
+    batches = [
+        cascade.steady(),
+        *(cascade.background(*each) for each in _transients(transient, history, end)),
+    ]
     steady, unprovoked = len(batches[0].t), cascade.made
     table, order = in_time_order(cascade.grow(batches, history), len(history))
     if transient is not None:
         table["transient"] = (order >= steady) & (order < unprovoked)
+    if model.blind_time or model.completeness is not None:
+        table = table[_recorded(model, history, table)].reset_index(drop=True)
     return history._on_same_axis(table, start, end)
+
+
+def _recorded(model: Any, history: Catalog, table: pd.DataFrame) -> Booleans:
+    t, magnitude = (np.append(history._values(name), table[name]) for name in ("t", "magnitude"))
+    seen = (
+        outside_blind_times(t, magnitude, model.blind_time)
+        if model.blind_time
+        else at_least(magnitude, model.completeness(t))
+    )
+    return seen[len(history) :]
 
 
 def in_time_order(generations: list[Events], past: int) -> tuple[pd.DataFrame, Integers]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from etaskit._types import Floats
 from etaskit.etas import _kernels
+from etaskit.etas._detection import productivities
 from etaskit.etas._exponentials import expand
 
 _BLOCK = 8192
@@ -36,24 +37,28 @@ class Triggering:
             _kernels.advance(self._records, t[part], productivity[part], rate[part], count[part])
         return rate, count
 
-    def derivatives(self, t: Floats, excess: Floats, alpha: float) -> Iterator[Floats]:
+    def take(self, t: Floats, sizes: Floats) -> Iterator[Floats]:
         """Take in events, and yield the triggered rate at them with its nine derivatives.
 
         Every block is written to the same buffer.
         """
         buffer = np.empty((min(len(t), _BLOCK), 10))
         for first in range(0, len(t), _BLOCK):
-            times, sizes = t[first : first + _BLOCK], excess[first : first + _BLOCK]
-            out = buffer[: len(times)]
-            productivity = np.exp(alpha * sizes)
-            _kernels.advance_with_derivatives(self._records, times, productivity, sizes, out)
-            yield out
+            times = t[first : first + _BLOCK]
+            block = np.ascontiguousarray(sizes[:, first : first + _BLOCK])
+            _kernels.advance_with_derivatives(self._records, times, block, buffer[: len(times)])
+            yield buffer[: len(times)]
+
+    def derivatives(self, t: Floats, excess: Floats, alpha: float) -> Iterator[Floats]:
+        """`take`, for events whose productivity is ``exp(alpha excess)``."""
+        for first in range(0, len(t), _BLOCK):
+            part = slice(first, first + _BLOCK)
+            yield from self.take(t[part], np.array(productivities(alpha, excess[part], None, 0.0)))
 
     def integrate_to(self, t: float) -> Floats:
         """Move on to `t`. Return the rate's integral since the last call, with its derivatives."""
-        nothing = np.zeros(1)
         _kernels.advance_with_derivatives(
-            self._records, np.array([t], float), nothing, nothing, np.empty((1, 10))
+            self._records, np.array([t], float), np.zeros((3, 1)), np.empty((1, 10))
         )
         spent = self._records[0]["spent"]
         table = (spent[:, : len(self._rates)] / self._rates) @ self._weights.T

@@ -70,8 +70,14 @@ def _model(
     fixed = {} if alpha is None else {"alpha": alpha}
     if not settings["refit"]:
         fixed = {name: getattr(local.model, name) for name in NAMES}
-    fit = fit_quietly(catalog, mc=local.mc, method=settings["method"], fixed=fixed)
-    return fit.model, {
+    options = {name: settings[name] for name in ("method", "incompleteness", "background")}
+    if settings["background"] != "constant":
+        count = max(2, round((catalog.end - catalog.start) / settings["knot_spacing"]) + 1)
+        options["knots"] = np.linspace(
+            catalog.start, catalog.end, count, endpoint=settings["background"] == "spline"
+        )
+    fit = fit_quietly(catalog, mc=local.mc, fixed=fixed, **options)
+    return fit.model if settings["refit"] or local.model is None else local.model, {
         "events": fit.n_events,
         **fit.params,
         **fit.stderr.add_suffix("_stderr"),
@@ -93,7 +99,7 @@ def window_tests(model: ETAS, catalog: Catalog, windows: Windows, tail: str) -> 
         "observed": observed,
         "expected": expected,
         "log10_p": log_p_value(observed, expected, tail) / math.log(10),
-        "background": windows.totals(t, model.mu / model.intensity(catalog, t)),
+        "background": windows.totals(t, model._background_probability(catalog, t)),
     }
 
 

@@ -39,6 +39,9 @@ def scan_foreshocks(
     mc: float | str | Mapping[str, float] | None = None,
     fixed_alpha: Sequence[float | None] = (None, 2.0),
     method: str = "mle",
+    incompleteness: bool = False,
+    background: str = "constant",
+    knot_spacing: float = 365.0,
     refit: bool = True,
     window: float = 20.0,
     step: float = 1.0,
@@ -65,6 +68,11 @@ def scan_foreshocks(
         One ETAS fit is made for each entry, with alpha held at it, or free for None.
     method : {"mle", "em"}
         How to fit. The paper used EM; both reach the same maximum.
+    incompleteness, background
+        Extensions of the model; see `fit_etas`.
+    knot_spacing : float
+        Days between the knots of a varying background. Keep it far longer than the window, or the
+        background will absorb the anomalies.
     refit : bool
         If False, test each local catalog's own ``model`` in place of the fits.
     window, step : float
@@ -101,6 +109,9 @@ def scan_foreshocks(
         "mc": _checked_mc(mc),
         "fixed_alpha": _checked_alphas(fixed_alpha) if refit else (None,),
         "method": _checks.choice("method", method, ("mle", "em")),
+        "incompleteness": _checks.instance("incompleteness", incompleteness, bool),
+        "background": _checks.choice("background", background, ("constant", "spline", "steps")),
+        "knot_spacing": _checks.number("knot_spacing", knot_spacing, above=0),
         "refit": refit,
         "window": _checks.number("window", window, above=0),
         "step": _checks.number("step", step, above=0),

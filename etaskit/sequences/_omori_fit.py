@@ -66,11 +66,13 @@ class OmoriFit(Displayed):
 
     def _rate(self, lag: Floats) -> Floats:
         mu, K, c, p = self.params
-        return mu + K * (lag + c) ** -p
+        return mu + K * (np.maximum(lag, 0) + c) ** -p * (lag > 0)
 
     def _count(self, first: Any, last: Any) -> Floats:
         mu, K, c, p = self.params
-        return mu * (last - first) + K * omori_integral(first, last, c, p)
+        return mu * (last - first) + K * omori_integral(
+            np.maximum(first, 0), np.maximum(last, 0), c, p
+        )
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the observed rate in logarithmic bins, and the fitted one."""
@@ -116,7 +118,8 @@ def fit_omori(
     mainshock_t : days or date, optional
         By default the time of the largest event.
     start, end : days or dates, optional
-        The period scored, by default from the mainshock to the catalog's end.
+        The period scored, by default from the mainshock to the catalog's end. If `start` is no
+        later than the mainshock, it and the events before it are scored as background.
     background : bool
         Whether the rate has a constant part, mu.
     """
@@ -125,15 +128,22 @@ def fit_omori(
     largest = float(catalog._values("t")[catalog._values("magnitude").argmax()])
     zero = largest if mainshock_t is None else catalog._day(mainshock_t, "mainshock_t")
     first, last = catalog._period(max(zero, catalog.start) if start is None else start, end)
-    if first < zero:
-        raise InputError(f"start, day {first:g}, is before the mainshock on day {zero:g}")
+    if first < zero and not background:
+        raise InputError(
+            f"start, day {first:g}, is before the mainshock, which needs background=True"
+        )
     lag = _lags(catalog, _checks.number("mc", mc), zero, first, last)
+    early = (
+        len(catalog.select(min_magnitude=mc, start=first, end=last)) - len(lag)
+        if background and start is not None
+        else 0
+    )
     if len(lag) < _MIN_EVENTS or last == first:
         raise InputError(
             f"a fit needs at least {_MIN_EVENTS} aftershocks, and there are {len(lag)}; lower mc"
         )
 
-    likelihood = _Likelihood(lag, first - zero, last - zero)
+    likelihood = _Likelihood(lag, early, first - zero, last - zero)
     box = likelihood.box(background)
     searches = (
         maximise(likelihood, likelihood.start(c), box, max_iterations=300) for c in (1e-3, 0.1, 10)
@@ -158,7 +168,7 @@ def fit_omori(
         converged=best.converged,
         fixed=() if background else ("mu",),
         cautions=tuple(cautions),
-        n_events=len(lag),
+        n_events=len(lag) + early,
         mc=float(mc),
         mainshock_t=zero,
         start=first,
@@ -175,8 +185,9 @@ def _lags(catalog: Catalog, mc: float, zero: float, first: float, last: float) -
 class _Likelihood:
     """In ln(mu + offset), ln K, ln c and p. The integral is by Gauss-Legendre in ln(lag + c)."""
 
-    def __init__(self, lag: Floats, first: float, last: float) -> None:
-        self.lag, self.first, self.last = lag, first, last
+    def __init__(self, lag: Floats, early: int, first: float, last: float) -> None:
+        self.lag, self.first, self.last = lag, max(first, 0), last
+        self.early, self.quiet = early, max(-first, 0)  # events and days up to the mainshock
         self.floor = math.log(0.01 / (last - first))
         self.nodes, self.weights = np.polynomial.legendre.leggauss(80)
 
@@ -192,9 +203,7 @@ class _Likelihood:
     def params(self, x: Floats) -> Floats:
         return np.array([math.exp(x[0]) - math.exp(self.floor), *np.exp(x[1:3]), x[3]])
 
-    def _terms(
-        self, x: Floats, lag: Floats, weights: Floats | None
-    ) -> tuple[float, Floats, Floats]:
+    def _terms(self, x: Floats, lag: Floats, weights: Floats | None) -> tuple[Any, Any, Any]:
         """The weighted sum of the rate, or with no weights the sum of its logarithm."""
         mu, K, c, p = self.params(x)
         decay, share = K * (lag + c) ** -p, c / (lag + c)
@@ -218,4 +227,10 @@ class _Likelihood:
         shifted = (self.first + c) * np.exp(span * (self.nodes + 1) / 2)
         events = self._terms(x, self.lag, None)
         integral = self._terms(x, shifted - c, self.weights * shifted * span / 2)
-        return Point(x, events[0] - integral[0], events[1] - integral[1], events[2] - integral[2])
+        value, gradient, hessian = (
+            one - other for one, other in zip(events, integral, strict=True)
+        )
+        mu, slope = max(self.params(x)[0], 1e-100), math.exp(x[0])
+        gradient[0] += slope * (self.early / mu - self.quiet)
+        hessian[0, 0] += slope * (self.early / mu - self.quiet) - self.early * (slope / mu) ** 2
+        return Point(x, value + self.early * math.log(mu) - mu * self.quiet, gradient, hessian)

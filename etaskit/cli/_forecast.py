@@ -1,0 +1,56 @@
+"""``etaskit forecast``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from etaskit._storage import save
+from etaskit.cli._options import Files, Reader, instant, number_or_text, option, pairs
+from etaskit.etas import fit_etas
+from etaskit.etas import forecast as simulate_forecast
+from etaskit.etas._replicas import history_of
+
+
+def forecast(
+    read: Reader,
+    files: Files,
+    mc: Annotated[float, option("Magnitude of completeness.")],
+    duration: Annotated[float, option("Days ahead.")] = 30.0,
+    start: Annotated[
+        str | None, option("Forecast from this day or date, not from the end.")
+    ] = None,
+    fix: Annotated[list[str] | None, option("Hold a parameter, as in alpha=2.")] = None,
+    incompleteness: Annotated[bool, option("Fit a blind time too.", "--incompleteness")] = False,
+    uncertainty: Annotated[bool, option("Include parameter uncertainty.", "--uncertainty")] = False,
+    b_value: Annotated[float | None, option("By default the catalog's.")] = None,
+    max_magnitude: Annotated[float, option("Largest possible magnitude.")] = 8.0,
+    simulations: Annotated[int, option("Number of runs.")] = 10_000,
+    seed: Annotated[int, option("Seed of the simulations.")] = 0,
+    output: Annotated[
+        Path | None, option("Save the forecast, for ek.load.", "--output", "-o")
+    ] = None,
+) -> None:
+    """Fit ETAS to the past and forecast what follows; test it if the file goes on."""
+    fixed = {name: number_or_text(value) for name, value in pairs("--fix", fix or []).items()}
+    catalog = read(files)
+    past = (
+        catalog
+        if start is None
+        else history_of(catalog, catalog._day(instant(start, catalog), "--start"), True)
+    )
+    fit = fit_etas(past, mc=mc, fixed=fixed, incompleteness=incompleteness)
+    result = simulate_forecast(
+        fit,
+        duration,
+        simulations=simulations,
+        b_value=b_value,
+        max_magnitude=max_magnitude,
+        uncertainty=uncertainty,
+        rng=seed,
+    )
+    typer.echo(f"{fit}\n\n{result}")
+    if catalog.end >= result.start + result.horizons[0]:
+        typer.echo(f"\nWhat happened:\n{result.number_test(catalog).to_string()}")
+    if output is not None:
+        save(result, output)

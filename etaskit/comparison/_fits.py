@@ -1,0 +1,249 @@
+"""Fits side by side."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit import _checks
+from etaskit._display import Displayed, Summary
+from etaskit._errors import InputError, warn
+from etaskit._storage import storable
+from etaskit._types import Floats, Instant
+from etaskit.comparison import _plotting
+from etaskit.comparison._held_out import held_out_gains, scored_times
+from etaskit.etas import ETASFit
+from etaskit.etas._fit import fit_quietly
+from etaskit.etas._fit_base import Fit
+from etaskit.sequences import OmoriFit, fit_omori
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@storable("FitComparison")
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FitComparison(Displayed):
+    """What `compare_fits` found.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        A row for each fit: parameters with their ``_stderr``, branching ratio, likelihood, AIC and
+        BIC. Fits of the same events share a ``group``, and ``delta_aic`` and ``delta_bic`` count
+        from the best of their group; they are NaN for a fit that is alone in its own. With a
+        held-out period, also the ``gain`` per event over the first fit, with 95% limits.
+    tests : pandas.DataFrame
+        A likelihood-ratio test for each ``simpler`` fit that is nested in a ``richer`` one.
+    cautions : tuple of str
+    """
+
+    table: pd.DataFrame
+    tests: pd.DataFrame
+    cautions: tuple[str, ...]
+
+    def plot(self, ax: Any = None) -> list[Axes]:
+        """Draw each parameter with its 95% interval, the AIC differences and any gains."""
+        return _plotting.fits(self.table, ax)
+
+    def _summary(self) -> Summary:
+        facts = {
+            f"{r.simpler} within {r.richer}": f"likelihood ratio p = {r.p_value:.3g}"
+            for r in self.tests.itertuples()
+        }
+        shown = self.table[[name for name in self.table if not name.endswith("_stderr")]]
+        return Summary(
+            f"Comparison of {len(shown)} fits", facts, shown.T.astype(float), self.cautions
+        )
+
+
+def compare_fits(
+    fits: Mapping[Any, Any],
+    *,
+    baselines: Sequence[str] = (),
+    held_out: tuple[Instant, Instant | None] | None = None,
+) -> FitComparison:
+    """Set fits side by side. Likelihoods are ranked only among fits of the very same events.
+
+    Parameters
+    ----------
+    fits : dict
+        By name: results of `fit_etas`, `fit_spacetime_etas` or `etaskit.sequences.fit_omori`.
+    baselines : list of {"poisson", "omori"}
+        Also fit these to the first fit's events.
+    held_out : (start, end), optional
+        A period of the fits' catalog that none of them scored. Each model is scored there, and
+        its gain is in natural logarithms.
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> catalog = ek.ETAS(mu=0.5, A=0.02, alpha=1.5, c=0.01, p=1.2, mc=3).simulate(2000, rng=1)
+    >>> fits = {"free": ek.fit_etas(catalog, mc=3), "2": ek.fit_etas(catalog, mc=3, fixed={"alpha": 2})}
+    >>> ek.compare_fits(fits).table["aic"].idxmin()
+    'free'
+    """
+    if (
+        not isinstance(fits, Mapping)
+        or not fits
+        or not all(isinstance(f, Fit | OmoriFit) for f in fits.values())
+    ):
+        raise InputError(
+            "fits must be a dict from names to fits, such as {'free': ek.fit_etas(...)}"
+        )
+    named = dict(fits) | _baselines(
+        next(iter(fits.values())), [baselines] if isinstance(baselines, str) else baselines, fits
+    )
+    table = pd.DataFrame.from_dict(
+        {name: row_of(fit) for name, fit in named.items()}, orient="index"
+    )
+    table["group"] = _groups(list(named.values()))
+    for name in ("aic", "bic"):
+        within = table.groupby("group")[name]
+        table[f"delta_{name}"] = (table[name] - within.transform("min")).where(
+            (within.transform("size") > 1) | (len(table) == 1)
+        )
+    cautions = [f"{name}: {caution}" for name, fit in named.items() for caution in fit.cautions]
+    if table["group"].nunique() > 1:
+        cautions.insert(0, _why_apart(table))
+        warn(cautions[0])
+    if held_out is not None:
+        table = table.join(held_out_gains(named, held_out))
+    pairs = [
+        (a, b)
+        for a, b in itertools.permutations(named, 2)
+        if table["group"][a] == table["group"][b]
+    ]
+    tests = [(a, b, *test) for a, b in pairs if (test := _ratio_test(named[a], named[b]))]
+    columns = ["simpler", "richer", "statistic", "freedom", "p_value"]
+    return FitComparison(
+        table=table, tests=pd.DataFrame(tests, columns=columns), cautions=tuple(cautions)
+    )
+
+
+def row_of(fit: Any) -> dict[str, Any]:
+    """One fit's row of a table."""
+    free = fit.n_params if isinstance(fit, Fit) else len(fit.params) - len(fit.fixed)
+    params = fit.params.drop(["alpha", "c", "p"]) if fit.params.get("A") == 0 else fit.params
+    return {
+        "events": fit.n_events,
+        "mc": fit.model.mc if isinstance(fit, Fit) else fit.mc,
+        "start": fit.start,
+        "end": fit.end,
+        **{
+            key: value
+            for name in params.index
+            for key, value in ((name, params[name]), (f"{name}_stderr", fit.stderr[name]))
+        },
+        "branching_ratio": getattr(fit, "branching_ratio", math.nan),
+        "n_params": free,
+        "log_likelihood": fit.log_likelihood,
+        "aic": fit.aic,
+        "bic": free * math.log(fit.n_events) - 2 * fit.log_likelihood,
+        "converged": fit.converged,
+    }
+
+
+def _baselines(first: Any, kinds: Sequence[str], taken: Mapping[Any, Any]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for kind in kinds:
+        if _checks.choice("each baseline", kind, ("poisson", "omori")) in taken or not isinstance(
+            first, ETASFit
+        ):
+            raise InputError(
+                f"the baseline {kind!r} needs a temporal ETAS fit first, and no fit of its name"
+            )
+        if kind == "poisson":
+            mc = first.model.completeness or first.model.mc
+            found[kind] = fit_quietly(
+                first.catalog, mc=mc, period=(first.start, first.end), fixed={"A": 0}
+            )
+        else:
+            known = first.catalog.select(end=first.end)
+            largest = known._values("t")[known._values("magnitude").argmax()]
+            found[kind] = fit_omori(
+                first.catalog,
+                mc=first.model.mc,
+                mainshock_t=largest,
+                start=first.start,
+                end=first.end,
+            )
+    return found
+
+
+def _groups(fits: list[Any]) -> list[int]:
+    """Number the distinct sets of scored events. A moved time origin makes no difference."""
+    seen: list[tuple[bool, Floats]] = []
+    groups = []
+    for fit in fits:
+        spatial, times = (
+            hasattr(getattr(fit, "model", None), "region"),
+            np.append(scored_times(fit, fit.start, fit.end), fit.end) - fit.start,
+        )
+        same = [
+            k
+            for k, (s, t) in enumerate(seen)
+            if s == spatial and t.shape == times.shape and np.allclose(t, times, rtol=0, atol=1e-8)
+        ]
+        groups.append(same[0] if same else len(seen))
+        seen += [] if same else [(spatial, times)]
+    return groups
+
+
+def _why_apart(table: pd.DataFrame) -> str:
+    differing = [name for name in ("mc", "start", "end", "events") if table[name].nunique() > 1]
+    cause = (
+        f"their {' and '.join(differing)} differ"
+        if differing
+        else "they score other events, or only some score places"
+    )
+    return (
+        "the fits are ranked only within each group, because "
+        f"{cause}: likelihoods of different data do not compare"
+    )
+
+
+def _ratio_test(simple: Any, rich: Any) -> tuple[float, int, float] | None:
+    """Wilks' test, if `simple` is `rich` with more parameters held, in a regular way."""
+    from scipy.stats import chi2
+
+    if type(simple) is not type(rich) or isinstance(simple, OmoriFit) or simple.model.A == 0:
+        return None
+    alike = [
+        (
+            len(f._scored(f.catalog.start, f.end)),
+            f.model.mc,
+            f.options.get("bounds"),
+            f.options.get("background"),
+        )
+        for f in (simple, rich)
+    ]
+    held, also = ({"blind_time": 0, "tau": math.inf} | f.params.to_dict() for f in (simple, rich))
+    held, also = (
+        {k: v for k, v in d.items() if k in f.fixed or k not in f.params}
+        for d, f in ((held, simple), (also, rich))
+    )
+    if (
+        alike[0] != alike[1]
+        or alike[0][3] not in ("constant", "uniform")
+        or not also.items() < held.items()
+    ):
+        return None
+    freed = held.keys() - also.keys() - {"b_value"}
+    if not freed:
+        return None
+    statistic = max(2 * (rich.log_likelihood - simple.log_likelihood), 0.0)
+    p_value = chi2.sf(statistic, len(freed))
+    if any(
+        held[name] in (0, math.inf) for name in freed
+    ):  # on the edge of the space: an even mixture
+        p_value = (
+            p_value + (chi2.sf(statistic, len(freed) - 1) if len(freed) > 1 else statistic < 1e-6)
+        ) / 2
+    return statistic, len(freed), float(p_value)

@@ -1,0 +1,130 @@
+"""Many ETAS fits in one call."""
+
+from __future__ import annotations
+
+import inspect
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit import _checks
+from etaskit._display import Displayed, Summary
+from etaskit._errors import EtaskitError, InputError, warn
+from etaskit._parallel import parallel_map
+from etaskit._storage import storable
+from etaskit.catalog import Catalog
+from etaskit.catalog._catalog import require_catalog
+from etaskit.comparison import _plotting
+from etaskit.comparison._fits import row_of
+from etaskit.etas import fit_etas
+from etaskit.etas._fit import fit_quietly
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@storable("FitGrid")
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FitGrid(Displayed):
+    """A `table` with a row for each ``catalog``, ``period``, ``variant`` and ``mc``.
+
+    A fit that could not be made has its ``reason``, and a doubtful one its ``cautions``.
+    """
+
+    table: pd.DataFrame
+
+    def plot(self, ax: Any = None) -> list[Axes]:
+        """Draw each parameter against mc."""
+        return _plotting.against_mc(self.table[self.table["reason"] == ""], ax)
+
+    def _summary(self) -> Summary:
+        shown = self.table.columns.intersection(
+            ["catalog", "period", "variant", "mc", "events", "mu", "A", "alpha", "c", "p", "aic"]
+        )
+        failed = int((self.table["reason"] != "").sum())
+        return Summary(
+            f"Grid of {len(self.table)} ETAS fits",
+            {},
+            self.table[shown],
+            [f"{failed} failed; see table['reason']"] * bool(failed),
+        )
+
+
+def fit_etas_grid(
+    catalogs: Catalog | Mapping[str, Catalog],
+    *,
+    mc: float | Sequence[float],
+    periods: Sequence[tuple[Any, Any]] = ((None, None),),
+    variants: Mapping[str, Mapping[str, Any]] | None = None,
+    n_jobs: int | None = None,
+    progress: bool = True,
+) -> FitGrid:
+    """Fit every combination of catalog, threshold, period and variant, in parallel.
+
+    Parameters
+    ----------
+    catalogs : Catalog, or dict of them by name
+    mc : float or list
+    periods : list of (start, end)
+    variants : dict, optional
+        Keywords of `fit_etas` by name, as in ``{"free": {}, "alpha=2": {"fixed": {"alpha": 2}}}``.
+    n_jobs : int, optional
+    progress : bool
+    """
+    named = catalogs if isinstance(catalogs, Mapping) else {"catalog": catalogs}
+    variants = {"free": {}} if variants is None else _checks.instance("variants", variants, Mapping)
+    allowed = inspect.signature(fit_etas).parameters.keys() - {
+        "catalog",
+        "mc",
+        "start",
+        "end",
+        "progress",
+    }
+    for name, keywords in variants.items():
+        if unknown := _checks.instance(f"variants[{name!r}]", keywords, Mapping).keys() - allowed:
+            raise InputError(
+                f"variants[{name!r}] has {sorted(unknown)}; it may have {sorted(allowed)}"
+            )
+    if np.shape(np.asarray(periods, dtype=object))[1:] != (2,):
+        raise InputError(f"periods must be a list of (start, end) pairs, got {periods!r}")
+    thresholds = _checks.array("mc", mc).ravel().tolist()
+    light = {
+        name: require_catalog(c)._keep(*c._events.columns.intersection(["t", "time", "magnitude"]))
+        for name, c in named.items()
+    }
+    cells = list(itertools.product(light, map(tuple, periods), variants, thresholds))
+    if not cells:
+        raise InputError("the grid is empty; give at least one catalog, mc, period and variant")
+    tasks = [
+        (light[name], period, dict(variants[variant]), threshold)
+        for name, period, variant, threshold in cells
+    ]
+    rows = parallel_map(_fit_cell, tasks, n_jobs=n_jobs, progress=progress, description="Fitting")
+    keys = [
+        {
+            "catalog": c,
+            "period": f"{'start' if p[0] is None else p[0]} to {'end' if p[1] is None else p[1]}",
+            "variant": v,
+            "mc": m,
+        }
+        for c, p, v, m in cells
+    ]
+    table = pd.DataFrame([key | row for key, row in zip(keys, rows, strict=True)])
+    if len(failed := table.loc[table["reason"] != "", "reason"]):
+        warn(
+            f"{len(failed)} of {len(table)} fits failed (the first: {failed.iloc[0]}); see the reason column"
+        )
+    return FitGrid(table=table)
+
+
+def _fit_cell(task: tuple[Catalog, Any, dict[str, Any], float]) -> dict[str, Any]:
+    catalog, period, keywords, mc = task
+    try:
+        fit = fit_quietly(catalog, mc=mc, period=period, **keywords)
+    except EtaskitError as error:
+        return {"cautions": "", "reason": str(error)}
+    return row_of(fit) | {"cautions": "; ".join(fit.cautions), "reason": ""}

@@ -1,0 +1,90 @@
+"""Other packages' ways of writing the temporal model's parameters."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from etaskit import _checks
+from etaskit._errors import InputError, warn
+from etaskit.magnitudes._gutenberg_richter import LN10
+
+# What each calls A. The other names are ours, except in lmizrahi/etas.
+PRODUCTIVITY = {
+    "sapp": "K",
+    "ptprocess": "A",
+    "r-etas": "A",
+    "bayesianetas": "K",
+    "base10": "K",
+    "lmizrahi": "log10_k0",
+}
+_SPATIAL = ("log10_d", "gamma", "rho", "area")
+
+
+def _numbers(given: Mapping[str, Any], names: tuple[str, ...], convention: str) -> list[float]:
+    if missing := [name for name in names if name not in given]:
+        raise InputError(f"the convention {convention!r} needs {missing}")
+    return [_checks.number(name, given[name]) for name in names]
+
+
+def _factor(
+    convention: str, alpha: float, c: float, p: float, mc: float, extra: Mapping[str, Any]
+) -> float:
+    """Our A over theirs."""
+    if convention == "sapp":
+        return math.exp(alpha * (mc - _checks.number("reference", extra.get("reference", mc))))
+    if convention == "lmizrahi":
+        log10_d, _, rho, _ = _numbers(extra, _SPATIAL, convention)
+        half_bin = _checks.number("delta_m", extra.get("delta_m", 0.1), at_least=0) / 2
+        return (
+            math.pi
+            * 10 ** (-log10_d * rho)
+            / _checks.number("rho", rho, above=0)
+            * math.exp(alpha * half_bin)
+        )
+    if convention in ("r-etas", "bayesianetas"):
+        if p <= 1:
+            raise InputError(f"{convention} normalises the Omori law, which needs p > 1, not {p:g}")
+        return (p - 1) * c ** (p - 1)
+    return c**p if convention == "ptprocess" else 1.0
+
+
+def to_convention(model: Any, convention: str, extra: Mapping[str, Any]) -> dict[str, float]:
+    """See `ETAS.to_convention`."""
+    name = PRODUCTIVITY[_checks.choice("convention", convention, PRODUCTIVITY)]
+    theirs = model.A / _factor(convention, model.alpha, model.c, model.p, model.mc, extra)
+    if convention != "lmizrahi":
+        alpha = model.alpha / LN10 if convention == "base10" else model.alpha
+        return {"mu": model.mu, name: theirs, "alpha": alpha, "c": model.c, "p": model.p}
+    log10_d, gamma, rho, area = _numbers(extra, _SPATIAL, convention)
+    logged = {
+        "log10_mu": model.mu / _checks.number("area", area, above=0),
+        name: theirs,
+        "log10_c": model.c,
+    }
+    shape = {"a": model.alpha + rho * gamma, "omega": model.p - 1, "log10_tau": math.inf}
+    logs = {key: math.log10(value) if value else -math.inf for key, value in logged.items()}
+    return logs | shape | {"log10_d": log10_d, "gamma": gamma, "rho": rho}
+
+
+def from_convention(convention: str, given: Mapping[str, Any], mc: float) -> dict[str, float]:
+    """See `ETAS.from_convention`."""
+    name = PRODUCTIVITY[_checks.choice("convention", convention, PRODUCTIVITY)]
+    if convention == "lmizrahi":
+        names = ("log10_mu", name, "a", "log10_c", "omega", *_SPATIAL)
+        log_mu, log_k, a, log_c, omega, _, gamma, rho, area = _numbers(given, names, convention)
+        mu, theirs, alpha, c, p = (
+            10**log_mu * area,
+            10**log_k,
+            a - rho * gamma,
+            10**log_c,
+            1 + omega,
+        )
+        if given.get("log10_tau", math.inf) < math.inf:
+            warn("the temporal model has no taper, so tau is dropped; SpaceTimeETAS keeps it")
+    else:
+        mu, theirs, alpha, c, p = _numbers(given, ("mu", name, "alpha", "c", "p"), convention)
+        alpha *= LN10 if convention == "base10" else 1
+    factor = _factor(
+        convention, alpha, _checks.number("c", c, above=0), p, _checks.number("mc", mc), given
+    )
+    return {"mu": mu, "A": theirs * factor, "alpha": alpha, "c": c, "p": p}
