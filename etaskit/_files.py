@@ -21,6 +21,19 @@ def as_path(path: PathLike) -> Path:
     return Path(os.path.expanduser(path))
 
 
+def read_text(path: PathLike) -> str:
+    """A whole text file of up to 1 GiB, in UTF-8 or, by its mark, UTF-16."""
+    try:
+        if as_path(path).stat().st_size > 2**30:
+            raise InputError(f"{path} is over the limit of 1 GiB")
+        data = as_path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    return data.decode(
+        "utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", "replace"
+    )
+
+
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path, which takes the place of `path` only if the block succeeds."""

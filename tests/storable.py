@@ -22,7 +22,11 @@ def one_of_each():
     clusters = ek.sequences.find_clusters(catalog, preset="california", mc=3, exclusion=1)
     fit = ek.fit_etas(catalog, mc=3, fixed={"alpha": 1.5})
     window = {"before": 50, "after": 50}
+    fs = ek.physics.fault_system
+    run = fs.simulate(fs.example().select(region=ek.Box(x=0, y=0, width=20)), n_events=20, rng=0)
+    off = fs.off_fault_seismicity(run, region=ek.Box(x=0, y=0, width=40), cells=3, rate=1e-9, rng=0)
     return {
+        "fault system": [off, off.coulomb_map(), run.slip_model(0)],
         "fit": fit,
         "extended": [
             ek.fit_etas(catalog, mc=3, incompleteness=True, background="spline", knots=4),

@@ -58,3 +58,9 @@ def central_longitude(longitude: Floats) -> float:
     if gaps.max() < 10:
         return 0.0
     return float(wrap(occupied[gaps.argmax()] + (gaps.max() + 1) / 2 + 180))
+
+
+def centre_of(longitude: Floats, latitude: Floats) -> tuple[float, float]:
+    """The middle of the points' extent in degrees, as a centre to project about."""
+    east = wrap(longitude, central_longitude(longitude))
+    return float(east.min() + east.max()) / 2, float(latitude.min() + latitude.max()) / 2

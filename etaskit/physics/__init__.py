@@ -1,6 +1,6 @@
 """Catalogs from rate-and-state faults. Units are SI, but runs and catalogs use days and km."""
 
-from etaskit.physics import dfn, theory
+from etaskit.physics import dfn, fault_system, halfspace, theory
 from etaskit.physics._materials import Friction, Medium
 
-__all__ = ["Friction", "Medium", "dfn", "theory"]
+__all__ = ["Friction", "Medium", "dfn", "fault_system", "halfspace", "theory"]

@@ -63,3 +63,7 @@ class Medium:
         _checks.number("poisson_ratio", self.poisson_ratio, above=-1, at_most=0.499)
         _checks.number("density", self.density, at_least=0)
         _checks.number("shear_speed", self.shear_speed, above=0)
+
+
+CRUST = Medium(shear_modulus=30e9, poisson_ratio=0.25)
+SECONDS_PER_YEAR = 365.25 * SECONDS_PER_DAY

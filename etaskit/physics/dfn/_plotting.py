@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from etaskit._figures import BLUE, RED, axes, colour
+from etaskit.physics._plotting import coulomb_field
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -42,19 +43,7 @@ def network(elements: pd.DataFrame, ax: Axes | None) -> Axes:
 
 def coulomb(field: pd.DataFrame, elements: pd.DataFrame, ax: Axes | None) -> Axes:
     """The Coulomb stress change on a grid, under the faults."""
-    ax = axes(ax, (6.8, 5.6))
-    grid = field.pivot(index="y", columns="x", values="coulomb") / 1e6
-    limit = max(float(np.nanquantile(grid.abs(), 0.97)), 1e-6)
-    mesh = ax.pcolormesh(
-        grid.columns / 1000,
-        grid.index / 1000,
-        grid,
-        cmap="RdBu_r",
-        vmin=-limit,
-        vmax=limit,
-        rasterized=True,
-    )
-    ax.figure.colorbar(mesh, ax=ax, label="Coulomb stress change (MPa)", extend="both", shrink=0.8)
+    ax = coulomb_field(field, ax)
     _draw(ax, elements, "black", None)
     return ax
 

@@ -1,0 +1,55 @@
+"""Half-space stress, the fault-system simulator and off-fault seismicity."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+import etaskit as ek
+from benchmarks.measure import Row, data, peak_megabytes, peer, seconds, versus
+from etaskit._parallel import thread_count
+from etaskit.physics import fault_system, halfspace
+
+SOUTHERN_CALIFORNIA = ek.Box(longitude=-116.9, latitude=33.9, width=200)
+
+
+def okada() -> Iterator[Row]:
+    rng, size, count = np.random.default_rng(0), 500, 4000
+    x, y = rng.uniform(-5e4, 5e4, (2, size))
+    shape = {"length": 3e3, "width": 3e3, "strike": 30.0, "dip": 70.0, "rake": 40.0}
+    model = halfspace.SlipModel(pd.DataFrame({"x": x, "y": y, "z": -8e3, "slip": 1.0} | shape))
+    points = rng.uniform([-5e4, -5e4, -2e4], [5e4, 5e4, 0], (count, 3))
+    ours = seconds(lambda: model.stress(*points.T)) * thread_count() / (size * count)
+    beside = ""
+    if cutde := peer("cutde.halfspace"):
+        triangle = np.array([[0, 0, -7e3], [3e3, 0, -7e3], [0, 1e3, -1e4]])
+        sources, slips = np.tile(triangle, (100, 1, 1)), np.tile([1.0, 0, 0], (100, 1))
+        theirs = seconds(lambda: cutde.strain_free(points, sources, slips, 0.25), 1)
+        beside = versus("cutde, for a triangle", theirs * thread_count() / (100 * count), ours)
+    yield Row(
+        "Okada stress, for each core", 1e-6 / ours, 2, beside, "million pairs/s", at_least=True
+    )
+
+
+def california() -> Iterator[Row]:
+    system = fault_system.read_faults(data("faults/ALLCAL_Ward_Geometry.dat"))
+    fault_system.simulate(fault_system.example(), n_events=1, rng=0)
+    setup = seconds(lambda: fault_system.simulate(system, n_events=1, rng=0), 1)
+    yield Row("ALLCAL, 12,502 elements: stiffness matrices", setup, 60)
+    runs = []
+    whole = seconds(
+        lambda: runs.append(fault_system.simulate(system, n_events=20_000, spin_up=10_000, rng=0)),
+        1,
+    )
+    yield Row("Then 30,000 events", 30_000 / (whole - setup), 115, unit="events/s", at_least=True)
+    yield Row("Peak memory of that", peak_megabytes(), 3000, unit="MB")
+    drawn = seconds(
+        lambda: fault_system.off_fault_seismicity(
+            runs[0], region=SOUTHERN_CALIFORNIA, end=365_250, rng=0
+        ),
+        1,
+    )
+    yield Row("Off-fault catalog: 100 x 100 cells, 1,000 years, 20 million events", drawn, 120)
+
+
+CASES = (okada, california)

@@ -1,0 +1,53 @@
+"""Fingerprints of inputs, so that saved work is reused only for the very same job."""
+
+import dataclasses
+import functools
+import hashlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit._version import __version__
+
+
+def fingerprint(value: Any) -> str:
+    """A hash of `value`'s content and of the release. It is the same in every process."""
+    digest = hashlib.sha256(__version__.encode())
+    for piece in _pieces(value):
+        digest.update(len(piece).to_bytes(8, "little") + piece)
+    return digest.hexdigest()
+
+
+def _pieces(value: Any) -> Iterator[bytes]:
+    yield type(value).__name__.encode()
+    if isinstance(value, pd.DataFrame | pd.Series):
+        yield repr(list(getattr(value, "columns", ()))).encode()
+        yield pd.util.hash_pandas_object(value).to_numpy().tobytes()
+    elif isinstance(value, np.ndarray) and value.dtype != object:
+        yield repr((value.dtype, value.shape)).encode() + value.tobytes()
+    elif (parts := _parts(value)) is not None:
+        yield str(len(parts)).encode()
+        for part in parts:
+            yield from _pieces(part)
+    else:
+        yield (
+            f"{value.__module__}.{value.__qualname__}"
+            if callable(value) and hasattr(value, "__qualname__")
+            else repr(value)
+        ).encode()
+
+
+def _parts(value: Any) -> list[Any] | None:
+    if isinstance(value, np.random.Generator):
+        return [value.bit_generator.state]
+    if isinstance(value, functools.partial):
+        return [value.func, value.args, value.keywords]
+    if hasattr(value, "_state"):
+        return [value._state()]
+    if dataclasses.is_dataclass(value):
+        return [getattr(value, field.name) for field in dataclasses.fields(value)]
+    if isinstance(value, Mapping):
+        return list(value.items())
+    return list(value) if isinstance(value, list | tuple | np.ndarray) else None

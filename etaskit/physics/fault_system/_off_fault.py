@@ -1,0 +1,277 @@
+"""Seismicity between the faults, driven by their stress changes (Xu et al. 2014, section 2.2)."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit import _checks
+from etaskit._errors import InputError
+from etaskit._memory import available_memory
+from etaskit._parallel import progress_bar
+from etaskit._types import Floats, Seed
+from etaskit.catalog import Box, Catalog
+from etaskit.catalog._projection import to_local
+from etaskit.magnitudes._gutenberg_richter import GutenbergRichter
+from etaskit.physics._materials import SECONDS_PER_DAY, SECONDS_PER_YEAR
+from etaskit.physics.fault_system import _rate_state
+from etaskit.physics.fault_system._off_fault_result import OffFault
+from etaskit.physics.fault_system._run import Run
+from etaskit.physics.halfspace._fields import stress_matrix, total_field
+from etaskit.physics.halfspace._geometry import plane_weights, slip_direction, traction_weights
+
+_LEAST_STRESSING = 0.1  # of the plate's rate, for planes that it loads poorly or not at all
+
+
+def off_fault_seismicity(
+    run: Run,
+    *,
+    region: Box,
+    start: float | None = None,
+    end: float | None = None,
+    cells: int = 100,
+    depth: float = 0.0,
+    trigger_magnitude: float = 5.5,
+    rate: float = 2 / SECONDS_PER_YEAR,
+    a_sigma: float = 0.16e6,
+    plate_stressing: float = 0.066e6 / SECONDS_PER_YEAR,
+    plate_azimuth: float = -38.6,
+    right_lateral: bool = True,
+    friction_coefficient: float = 0.4,
+    mc: float = 2.0,
+    b_value: float = 1.0,
+    max_magnitude: float = 5.0,
+    max_events: int = 50_000_000,
+    rng: Seed = None,
+    progress: bool = True,
+) -> OffFault:
+    """Draw the events that a run's large earthquakes trigger, or hold back, away from the faults.
+
+    Each cell has a fixed vertical plane: the one best oriented for the sum of the plate's stressing
+    rate and the faults' loading. It starts in steady state, and then feels every large earthquake.
+
+    Parameters
+    ----------
+    run : Run
+    region : Box
+        The area of the grid.
+    start, end : float, optional
+        In days; by default the whole run.
+    cells : int
+        Along each side.
+    depth : float
+        Of the cells, in m. The paper's are at the surface.
+    trigger_magnitude : float
+        The smallest earthquake whose stress counts.
+    rate : float
+        The reference rate, in events a second in each cell; the default is 2 a year.
+    a_sigma : float
+        In Pa.
+    plate_stressing, plate_azimuth, right_lateral
+        The shear stressing in Pa/s (0.066 MPa a year), on vertical planes of this strike and sense.
+    friction_coefficient : float
+    mc, b_value, max_magnitude : float
+        The Gutenberg-Richter law of the events drawn.
+    max_events : int
+    rng : int or numpy.random.Generator, optional
+    progress : bool
+    """
+    first, last = _checks.instance("run", run, Run).catalog._period(start, end)
+    on_fault = run.catalog.select(start=first, end=last)
+    law, random = (
+        GutenbergRichter.checked(b_value, _checks.number("mc", mc), max_magnitude),
+        _checks.generator(rng),
+    )
+    daily, a_sigma = (
+        _checks.number("rate", rate, above=0) * SECONDS_PER_DAY,
+        _checks.number("a_sigma", a_sigma, above=0),
+    )
+    limit = _checks.count("max_events", max_events, at_least=1)
+    grid, step = _grid(
+        run,
+        region,
+        _checks.count("cells", cells, at_least=2, at_most=2000),
+        _checks.number("depth", depth, at_least=0),
+    )
+    if (steady := daily * len(grid) * (last - first)) > limit:
+        raise InputError(
+            f"the steady rate alone makes {steady:,.0f} events, "
+            "over max_events; lower rate, cells or the period"
+        )
+    triggers = on_fault.select(min_magnitude=trigger_magnitude)._events
+    slips = run.slips[run.slips["event"].isin(triggers["event_number"])]
+    if (
+        needed := 4.0 * len(grid) * (slips["element"].nunique() + len(triggers)) + 150 * steady
+    ) > available_memory():
+        raise InputError(
+            f"this needs {needed / 1e9:.1f} GB of memory; lower cells, or shorten the period"
+        )
+
+    rake = 180.0 if right_lateral else 0.0
+    plate = (
+        _checks.number("plate_stressing", plate_stressing, above=0),
+        _checks.number("plate_azimuth", plate_azimuth),
+    )
+    weights = _fix_planes(
+        grid,
+        run,
+        plate,
+        rake,
+        _checks.number("friction_coefficient", friction_coefficient, at_least=0),
+    )
+    grid["duration"] = a_sigma / grid["stressing_rate"] / SECONDS_PER_DAY
+    steps = _stress_steps(run, slips, triggers, grid, weights, progress)
+    times = np.r_[first, triggers["t"], last]
+    t, cell, grid["expected"] = _draw(
+        times, steps, a_sigma, grid["duration"].to_numpy(), daily, limit, random, progress
+    )
+    new = _events(run, grid, step, t, cell, random).assign(magnitude=law.sample(len(t), random))
+    return OffFault(
+        catalog=_merged(on_fault, new),
+        cells=grid,
+        triggers=triggers[["event_number", "t", "magnitude"]],
+        steps=steps,
+        a_sigma=a_sigma,
+        rate=rate,
+        run=run,
+    )
+
+
+def _grid(run: Run, region: Box, cells: int, depth: float) -> tuple[pd.DataFrame, Floats]:
+    centre = np.array(_checks.instance("region", region, Box)._centre, float)
+    if region._geographic:
+        if run.system.centre is None:
+            raise InputError("this system has no centre, so give the region in x and y (km)")
+        centre = to_local(centre[:1], centre[1:], run.system.centre)[:, 0]
+    step = 2000 * np.array(region._half) / cells
+    x, y = np.meshgrid(
+        *(1000 * centre[:, None] + step[:, None] * (np.arange(cells) - (cells - 1) / 2))
+    )
+    return pd.DataFrame({"x": x.ravel(), "y": y.ravel(), "z": -depth}), step
+
+
+def _fix_planes(
+    grid: pd.DataFrame, run: Run, plate: tuple[float, float], rake: float, mu: float
+) -> Floats:
+    """Add each cell's ``strike`` and ``stressing_rate``, and return its weights for Coulomb stress."""
+    elements = run.system.elements
+    shear = traction_weights(
+        slip_direction(plate[1], 90, rake), slip_direction(plate[1] + 90, 90, 0)
+    )
+    tectonic = plate[0] * shear * [2, 2, 2, 1, 1, 1]
+    total = tectonic[:, None] + total_field(
+        elements,
+        -elements["slip_rate"].to_numpy(),
+        grid[["x", "y", "z"]].to_numpy().T,
+        run.settings["medium"],
+    )
+
+    def coulomb(strike: Any) -> Floats:
+        on_shear, on_normal = plane_weights(strike, 90, rake)
+        return on_shear - mu * on_normal
+
+    north, diagonal, east = (
+        coulomb(strike) @ total for strike in (0, 45, 90)
+    )  # a sinusoid in twice the strike
+    grid["strike"] = np.degrees(np.arctan2(2 * diagonal - north - east, north - east)) / 2
+    weights = coulomb(grid["strike"].to_numpy())
+    grid["stressing_rate"] = np.maximum(tectonic @ weights, _LEAST_STRESSING * plate[0])
+    return weights
+
+
+def _stress_steps(
+    run: Run,
+    slips: pd.DataFrame,
+    triggers: pd.DataFrame,
+    grid: pd.DataFrame,
+    weights: Floats,
+    progress: bool,
+) -> Floats:
+    """Each trigger's Coulomb stress change in each cell."""
+    from scipy import sparse
+
+    used, column = np.unique(slips["element"], return_inverse=True)
+    matrix = stress_matrix(
+        run.system.elements.take(used),
+        grid[["x", "y", "z"]].to_numpy().T,
+        weights[None],
+        run.settings["medium"],
+        progress,
+    )
+    row = np.searchsorted(triggers["event_number"], slips["event"])
+    return (
+        sparse.csr_array(
+            (slips["slip"].to_numpy(np.float32), (row, column)), (len(triggers), len(used))
+        )
+        @ matrix[:, 0]
+    )
+
+
+def _draw(
+    times: Floats,
+    steps: Floats,
+    a_sigma: float,
+    duration: Floats,
+    daily: float,
+    limit: int,
+    rng: np.random.Generator,
+    progress: bool,
+) -> tuple[Floats, Any, Floats]:
+    """Times in order, their cells, and each cell's expected count. The rate's integral inverts exactly."""
+    log_g: Floats = np.zeros(len(duration))
+    total, found, made = np.zeros(len(duration)), [], 0
+    with progress_bar("Drawing events", len(times) - 1, progress) as bar:
+        for k, elapsed in enumerate(np.diff(times)):
+            log_g -= steps[k - 1].astype(float) / a_sigma if k else 0
+            expected = _rate_state.count(log_g, elapsed / duration)
+            counts = rng.poisson(daily * duration * expected)
+            if (made := made + counts.sum()) > limit:
+                raise InputError(
+                    f"over max_events={limit:,} were drawn; lower rate, cells or the period"
+                )
+            cell = np.repeat(np.arange(len(duration), dtype=np.int32), counts)
+            t = times[k] + duration[cell] * _rate_state.time_of(
+                log_g[cell], expected[cell] * rng.random(len(cell))
+            )
+            order = np.argsort(t)
+            found.append(
+                (t[order].clip(math.nextafter(times[k], math.inf), times[k + 1]), cell[order])
+            )
+            total += daily * duration * expected
+            log_g = _rate_state.relaxed(log_g, elapsed / duration)
+            bar.update()
+    return np.concatenate([t for t, _ in found]), np.concatenate([cell for _, cell in found]), total
+
+
+def _events(
+    run: Run, grid: pd.DataFrame, step: Floats, t: Floats, cell: Any, rng: np.random.Generator
+) -> pd.DataFrame:
+    """Each event lies at random in its cell. Within one, degrees are linear in x and y."""
+    x, y = grid["x"].to_numpy(), grid["y"].to_numpy()
+    middle, east, north = (
+        run.system._places(x + dx, y + dy) for dx, dy in ((0, 0), (step[0], 0), (0, step[1]))
+    )
+    u, v = rng.random((2, len(t))) - 0.5
+    place = {}
+    for name, values in middle.items():
+        across, along = (
+            (other[name] - values + 180) % 360 - 180
+            if name == "longitude"
+            else other[name] - values
+            for other in (east, north)
+        )
+        place[name] = values[cell] + u * across[cell] + v * along[cell]
+    return pd.DataFrame(
+        {"t": t, **place, "depth": -grid["z"].iloc[0] / 1000, "cell": cell}, copy=False
+    )
+
+
+def _merged(on_fault: Catalog, new: pd.DataFrame) -> Catalog:
+    """Faults' events have the cell -1, and the others the event number -1."""
+    old = on_fault._events.assign(cell=-1)
+    slots = np.searchsorted(new["t"], old["t"], "right")
+    names = [name for name in old if name in new]
+    columns = {name: np.insert(new.pop(name).to_numpy(), slots, old[name]) for name in names}
+    columns["event_number"] = np.insert(np.full(len(new), -1, np.int32), slots, old["event_number"])
+    return Catalog._trusted(pd.DataFrame(columns, copy=False), None, on_fault.start, on_fault.end)

@@ -1,0 +1,128 @@
+"""The result of simulating a fault system."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit import _checks
+from etaskit._display import Displayed, Summary
+from etaskit._storage import storable
+from etaskit.catalog import Catalog
+from etaskit.physics._materials import SECONDS_PER_DAY
+from etaskit.physics.fault_system import _plotting
+from etaskit.physics.fault_system._system import FaultSystem
+from etaskit.physics.halfspace import SlipModel
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@storable("fault_system.Run")
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Run(Displayed):
+    """What `simulate` made, or `read_rsqsim` read.
+
+    Attributes
+    ----------
+    catalog : Catalog
+        Each event at the centre of its first ``element``, with its ``event_number``, ``moment``
+        (N m), ``area`` (m2), ``duration`` (s), ``section``, and the number of ``sections`` broken.
+    slips : pandas.DataFrame
+        A row for each ``event`` and ``element``: its ``slip`` (m), and its ``onset`` in seconds
+        from the start of the event.
+    system : FaultSystem
+    settings : dict
+    guards : dict
+        How many interactions were switched off, and how often a rupturing element ended on the
+        floor of normal stress, or was locked at ``max_slip``.
+    severed : pandas.DataFrame
+        The ``source``, ``receiver`` and ``coupling`` of each interaction that was switched off.
+    """
+
+    catalog: Catalog
+    slips: pd.DataFrame
+    system: FaultSystem
+    settings: dict[str, Any]
+    guards: dict[str, int]
+    severed: pd.DataFrame
+
+    def slip_model(self, event: int) -> SlipModel:
+        """The slip of the event with this ``event_number``."""
+        rows = self.slips[
+            self.slips["event"] == _checks.count("event", event, at_most=len(self.catalog) - 1)
+        ]
+        elements = self.system.elements.take(rows["element"])
+        return SlipModel(
+            elements.assign(slip=rows["slip"].to_numpy(), onset=rows["onset"].to_numpy()),
+            medium=self.settings["medium"],
+        )
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the number of events a year against magnitude (Xu et al. 2014, fig. 2)."""
+        return _plotting.magnitudes(
+            self.catalog._values("magnitude"), (self.catalog.end - self.catalog.start) / 365.25, ax
+        )
+
+    def _summary(self) -> Summary:
+        events = self.catalog._events
+        facts = {"elements": f"{len(self.system.elements):,}"} | {
+            name: f"{count:,}" for name, count in self.guards.items()
+        }
+        largest = events.nlargest(3, "magnitude")[
+            ["t", "magnitude", "duration", "section", "sections"]
+        ]
+        return Summary(
+            f"Fault-system run of {len(events):,} events in {self.catalog.end / 365.25:,.0f} years",
+            facts,
+            largest,
+        )
+
+
+def assemble(
+    system: FaultSystem,
+    events: pd.DataFrame,
+    slips: pd.DataFrame,
+    settings: dict[str, Any],
+    guards: dict[str, int],
+    severed: pd.DataFrame,
+) -> Run:
+    """Measure the `events`, which have their ``t``, ``duration`` and first ``element``."""
+    elements = system.elements
+    area, section = (
+        elements["area"].to_numpy()[slips["element"]],
+        pd.factorize(elements["section"])[0][slips["element"]],
+    )
+    if "moment" not in events:
+        events["moment"] = settings["medium"].shear_modulus * np.bincount(
+            slips["event"], area * slips["slip"], len(events)
+        )
+        events["magnitude"] = (np.log10(events["moment"]) - 9.1) / 1.5
+    first = elements.take(events["element"])
+    events = events.assign(
+        **system._places(first["x"].to_numpy(), first["y"].to_numpy()),
+        depth=-first["z"].to_numpy() / 1000,
+        event_number=np.arange(len(events)),
+        area=np.bincount(slips["event"], area, len(events)),
+        section=first["section"].to_numpy(),
+        sections=pd.Series(section)
+        .groupby(slips["event"].to_numpy())
+        .nunique()
+        .reindex(events.index, fill_value=0),
+    )
+    catalog = Catalog(
+        events,
+        start=min(0, events["t"].min()),
+        end=(events["t"] + events["duration"] / SECONDS_PER_DAY).max(),
+    )
+    return Run(
+        catalog=catalog,
+        slips=slips,
+        system=system,
+        settings=settings,
+        guards=guards,
+        severed=severed,
+    )

@@ -1,0 +1,123 @@
+"""From a fault system to the state that the event loop runs on, with the guards on geometry."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit._errors import InputError
+from etaskit._types import Floats, Integers
+from etaskit.catalog._cells import as_numbers, refuse
+from etaskit.physics.fault_system import _events, _states
+from etaskit.physics.fault_system._system import FaultSystem
+from etaskit.physics.halfspace._fields import stress_matrix
+from etaskit.physics.halfspace._geometry import is_triangle, plane_weights
+
+BURST = 4096  # events
+
+
+def initial_state(
+    system: FaultSystem, settings: Mapping[str, Any], rng: np.random.Generator, progress: bool
+) -> tuple[_events.State, pd.DataFrame]:
+    """The state at time 0, and the interactions that were switched off."""
+    table, size = system.elements, len(system.elements)
+    elements = _elements(table, settings, rng)
+    points = table[["x", "y", "z"]].to_numpy().T
+    matrix = stress_matrix(
+        table,
+        points,
+        plane_weights(table["strike"], table["dip"], table["rake"]),
+        settings["medium"],
+        progress,
+    )
+    own = np.arange(size)
+    elements["own_shear"], elements["own_normal"] = matrix[own, 0, own], matrix[own, 1, own]
+    stiff = -elements["own_shear"] >= 0.5 * elements["b"] * elements["normal"] / elements["dc"]
+    refuse(
+        stiff | ~(elements["own_shear"] < 0),
+        table["length"],
+        "an element {} m long is too small to nucleate, or malformed",
+    )
+    severed = _sever(matrix, elements, settings["max_coupling"])
+    rate, loading = table["slip_rate"].to_numpy(), np.zeros((2, size))
+    for first in range(0, size, 256):  # backslip, in double precision and a fixed order
+        loading -= np.einsum("j,jki->ki", rate[first : first + 256], matrix[first : first + 256])
+    laws = np.array([tuple(settings[name] for name in _states.LAWS.names or ())], _states.LAWS)
+    state = _events.State(
+        elements,
+        laws,
+        np.zeros(1, _events.CLOCK),
+        matrix,
+        loading,
+        *_neighbours(table),
+        lines=np.zeros((7, size)),
+        hot=np.zeros(size, np.int64),
+        touched=np.zeros(size, np.int64),
+        events=np.zeros((BURST, 3)),
+        rows=np.zeros((2**16 + 2 * size, 4)),
+    )
+    return state, severed
+
+
+def _elements(table: pd.DataFrame, settings: Mapping[str, Any], rng: np.random.Generator) -> Any:
+    friction, elements = settings["friction"], np.zeros(len(table), _states.ELEMENT)
+    defaults = {"a": friction.a, "b": friction.b, "dc": friction.dc} | {
+        n: settings[n] for n in ("mu0", "shear_stress", "normal_stress")
+    }
+    for name, default in defaults.items():
+        values = (
+            np.nan_to_num(as_numbers(table[name], name), nan=default)
+            if name in table
+            else np.full(len(table), default)
+        )
+        refuse(values <= 0, values, name + " {} is not positive")
+        elements[name.removesuffix("_stress")] = values
+    if (elements["b"] <= elements["a"]).any() or friction.law != "ageing":
+        raise InputError("the three-state model needs the ageing law, and b > a on every element")
+    elements["shear"] *= 1 + settings["stress_scatter"] * rng.uniform(-1, 1, len(table))
+    elements["theta"], elements["floor"] = (
+        settings["initial_state"],
+        settings["min_normal_fraction"] * elements["normal"],
+    )
+    return elements
+
+
+def _sever(matrix: Floats, elements: Any, limit: float) -> pd.DataFrame:
+    """Switch off each interaction that rivals its receiver's own stiffness, as where faults cross."""
+    found = []
+    for first in range(0, len(matrix), 256):
+        block = matrix[first : first + 256]
+        coupling = (
+            np.abs(block[:, 0]) + elements["mu0"].astype(np.float32) * np.abs(block[:, 1])
+        ) / -elements["own_shear"].astype(np.float32)
+        coupling[np.arange(len(block)), first + np.arange(len(block))] = 0
+        source, receiver = np.nonzero(~(coupling <= limit))
+        block[source, :, receiver] = 0
+        found.append(
+            pd.DataFrame(
+                {
+                    "source": first + source,
+                    "receiver": receiver,
+                    "coupling": coupling[source, receiver],
+                }
+            )
+        )
+    return pd.concat(found, ignore_index=True)
+
+
+def _neighbours(table: pd.DataFrame) -> tuple[Integers, Integers]:
+    """Elements about one element apart, which on a regular mesh are those that share an edge."""
+    from scipy import sparse, spatial
+
+    points = table[["x", "y", "z"]].to_numpy()
+    reach = table[["length", "width"]].max(axis=1).to_numpy() * np.where(
+        is_triangle(table), 1.45, 1.25
+    )
+    near = spatial.KDTree(points).query_ball_point(points, reach)
+    one, other = np.repeat(np.arange(len(near)), list(map(len, near))), np.concatenate(near)
+    one, other = np.append(one, other), np.append(other, one)
+    graph = sparse.csr_array(
+        (np.ones(np.sum(one != other)), (one[one != other], other[one != other])), (len(near),) * 2
+    )
+    return graph.indptr.astype(np.int64), graph.indices.astype(np.int64)

@@ -1,0 +1,6 @@
+"""Displacement, stress and Coulomb stress change from slip in an elastic half-space."""
+
+from etaskit.physics.halfspace._coulomb_map import CoulombMap
+from etaskit.physics.halfspace._slip_model import SlipModel
+
+__all__ = ["CoulombMap", "SlipModel"]

@@ -1,0 +1,139 @@
+"""Fields of many elements at many points: our own kernel for rectangles, and cutde for triangles."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit._optional import require
+from etaskit._parallel import progress_bar, thread_map
+from etaskit._types import Floats
+from etaskit.physics._materials import Medium
+from etaskit.physics.halfspace._geometry import VERTICES, is_triangle, slip_direction
+
+_PAIRS = 2**21  # to a piece of work, which is a fraction of a second
+
+
+def _lame(medium: Medium) -> tuple[float, float]:
+    return 2 * medium.shear_modulus * medium.poisson_ratio / (1 - 2 * medium.poisson_ratio), float(
+        medium.shear_modulus
+    )
+
+
+def _sources(elements: pd.DataFrame, slip: Floats) -> Floats:
+    strike, dip, rake = np.radians(elements[["strike", "dip", "rake"]].to_numpy(float).T)
+    vertical = np.cos(dip) < 1e-5
+    angles = [
+        np.sin(strike),
+        np.cos(strike),
+        np.where(vertical, 1, np.sin(dip)),
+        np.cos(dip) * ~vertical,
+    ]
+    columns = [*elements[["x", "y", "z", "length", "width"]].to_numpy(float).T, *angles]
+    return np.ascontiguousarray(np.transpose([*columns, slip * np.cos(rake), slip * np.sin(rake)]))
+
+
+def _pieces(sources: int, points: int, block: int) -> list[tuple[slice, slice]]:
+    step = _PAIRS // block
+    return [
+        (slice(j, j + step), slice(i, i + block))
+        for j in range(0, sources, step)
+        for i in range(0, points, block)
+    ]
+
+
+def _triangles(
+    elements: pd.DataFrame, slip: Floats, points: Floats, medium: Medium, stress: bool
+) -> Floats:
+    """The field of each triangle at each point, indexed by triangle, component and point."""
+    cutde = require("cutde.halfspace", "triangles")
+    corners = np.ascontiguousarray(elements[list(VERTICES)].to_numpy(float).reshape(-1, 3, 3))
+    normal = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    facing = (
+        np.sum(normal * slip_direction(elements["strike"] + 90, 90 - elements["dip"], 0).T, axis=1)
+        + normal[:, 2]
+    )
+    corners[facing < 0] = corners[facing < 0, ::-1]
+    frames = require("cutde.geometry", "triangles").compute_efcs_to_tdcs_rotations(corners)
+    motion = (
+        slip_direction(*(elements[name] for name in ("strike", "dip", "rake"))).T * slip[:, None]
+    )
+    solve = cutde.strain_matrix if stress else cutde.disp_matrix
+    field = np.einsum(
+        "pcjk,jkl,jl->jpc",
+        solve(np.ascontiguousarray(points.T), corners, medium.poisson_ratio),
+        frames,
+        motion,
+        optimize=True,
+    )
+    if stress:
+        field = cutde.strain_to_stress(
+            field.reshape(-1, 6), medium.shear_modulus, medium.poisson_ratio
+        ).reshape(field.shape)
+    return np.nan_to_num(field, posinf=0, neginf=0).transpose(0, 2, 1)
+
+
+def total_field(
+    elements: pd.DataFrame, slip: Floats, points: Floats, medium: Medium, stress: bool = True
+) -> Floats:
+    """The six stresses, or else the three displacements, from all elements at rows of x, y and z."""
+    from etaskit.physics.halfspace import _kernels
+
+    triangle, (lame, rigidity) = is_triangle(elements), _lame(medium)
+    sources = _sources(elements[~triangle], slip[~triangle])
+    total = np.zeros((6 if stress else 3, points.shape[1]))
+
+    def work(piece: tuple[slice, slice]) -> Floats:
+        some, near = sources[piece[0]], np.ascontiguousarray(points[:, piece[1]])
+        if stress:
+            return _kernels.total_stress(np.zeros(1, _kernels.WORK), some, near, lame, rigidity)
+        return _kernels.total_displacement(some, near, (lame + rigidity) / (lame + 2 * rigidity))
+
+    pieces = _pieces(len(sources), points.shape[1], _kernels.BLOCK)
+    for (_, columns), part in zip(pieces, thread_map(work, pieces), strict=True):
+        total[:, columns] += part
+    rows = np.flatnonzero(triangle)
+    for some, columns in _pieces(len(rows) * 8, points.shape[1], _kernels.BLOCK):
+        chosen = rows[some.start // 8 : some.stop // 8]
+        total[:, columns] += _triangles(
+            elements.take(chosen), slip[chosen], points[:, columns], medium, stress
+        ).sum(axis=0)
+    return total
+
+
+def stress_matrix(
+    elements: pd.DataFrame, points: Floats, weights: Floats, medium: Medium, progress: bool
+) -> Any:
+    """Pa per metre of slip, in single precision, indexed by element, kind of `weights`, and point."""
+    from etaskit.physics.halfspace import _kernels
+
+    triangle, moduli = is_triangle(elements), _lame(medium)
+    sources = _sources(elements, np.ones(len(elements)))
+    matrix = np.empty((len(elements), len(weights), points.shape[1]), np.float32)
+
+    def work(piece: tuple[slice, slice]) -> None:
+        rows, columns = piece
+        near, own = (np.ascontiguousarray(array[..., columns]) for array in (points, weights))
+        if not triangle[rows].all():
+            _kernels.resolved_stress(
+                np.zeros(1, _kernels.WORK),
+                sources[rows],
+                near,
+                own,
+                *moduli,
+                matrix[rows, :, columns],
+            )
+        if triangle[rows].any():
+            for chosen in np.array_split(
+                rows.start + np.flatnonzero(triangle[rows]), 1 + triangle[rows].sum() // 1024
+            ):
+                stress = _triangles(elements.take(chosen), np.ones(len(chosen)), near, medium, True)
+                matrix[chosen, :, columns] = np.einsum("jcp,kcp->jkp", stress, own)
+        bar.update()
+
+    pieces = _pieces(len(elements), points.shape[1], _kernels.BLOCK)
+    with progress_bar("Computing stiffness", len(pieces), progress) as bar:
+        list(map(work, pieces)) if triangle.any() else thread_map(
+            work, pieces
+        )  # cutde has its own threads
+    return matrix
