@@ -7,7 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-GROUPS = ("temporal", "inference", "catalogs", "networks", "declustering", "faults")
+GROUPS = ("temporal", "inference", "catalogs", "networks", "declustering", "faults", "spacetime")
 PAGE = Path(__file__).parents[1] / "docs/benchmarks.md"
 
 

@@ -22,12 +22,15 @@ def one_of_each():
     clusters = ek.sequences.find_clusters(catalog, preset="california", mc=3, exclusion=1)
     fit = ek.fit_etas(catalog, mc=3, fixed={"alpha": 1.5})
     window = {"before": 50, "after": 50}
+    held = {"alpha": 1.5, "D": 1, "gamma": 0, "q": 2, "c": 0.01, "p": 1.2}
+    spatial = ek.fit_spacetime_etas(catalog, mc=3, region=globe, background="adaptive", fixed=held)
     fs = ek.physics.fault_system
     run = fs.simulate(fs.example().select(region=ek.Box(x=0, y=0, width=20)), n_events=20, rng=0)
     off = fs.off_fault_seismicity(run, region=ek.Box(x=0, y=0, width=40), cells=3, rate=1e-9, rng=0)
     return {
         "fault system": [off, off.coulomb_map(), run.slip_model(0)],
         "fit": fit,
+        "space-time": [spatial, spatial.score(catalog)],
         "extended": [
             ek.fit_etas(catalog, mc=3, incompleteness=True, background="spline", knots=4),
             ek.fit_etas(catalog, mc={0: 3.2, 50: 3}, background="steps", knots=[0, 70]),

@@ -234,6 +234,10 @@ class Catalog(Displayed):
         pairs = (("longitude", "latitude"), ("x", "y"))
         return next((names for names in pairs if self._has(*names)), ())
 
+    def _essentials(self) -> Catalog:
+        """Only the times, magnitudes and coordinates."""
+        return self._keep("t", "magnitude", *filter(self._has, ("longitude", "latitude", "x", "y")))
+
     def _coordinates(self) -> tuple[Floats, Floats]:
         """Longitudes and latitudes, or x and y, which every event must have."""
         if not self._located:

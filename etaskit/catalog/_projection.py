@@ -31,8 +31,8 @@ def to_local(longitude: Floats, latitude: Floats, centre: tuple[float, float]) -
     return metres / 1000 * np.array([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))])
 
 
-def from_local(east: Floats, north: Floats, centre: tuple[float, float]) -> Floats:
-    """Longitudes and latitudes: the inverse of `to_local`."""
+def from_local(east: Floats, north: Floats, centre: tuple[float, float] | Floats) -> Floats:
+    """Longitudes and latitudes: the inverse of `to_local`. Each point may have its own centre."""
     origin = [np.full(len(east), value) for value in centre]
     azimuth, metres = np.degrees(np.arctan2(east, north)), 1000 * np.hypot(east, north)
     return _geodesic(ellipsoid().fwd, *origin, azimuth, metres)[:2]

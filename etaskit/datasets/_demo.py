@@ -1,13 +1,23 @@
 """A synthetic regional catalog in which the answer is known."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
-from etaskit.catalog import Catalog
+from etaskit.catalog import Catalog, Circle
 from etaskit.catalog._projection import from_local
-from etaskit.etas import ETAS
+from etaskit.etas import SpaceTimeETAS
 
-_MODEL = ETAS(mu=0.4, A=0.012, alpha=1.8, c=0.005, p=1.15, mc=0.5)
+_PARAMETERS: dict[str, Any] = {
+    "mu": 0.4,
+    "A": 0.012,
+    "alpha": 1.8,
+    "c": 0.005,
+    "p": 1.15,
+    "mc": 0.5,
+}
+_PARAMETERS |= {"D": 0.01, "gamma": 1.0, "q": 2.5}
 _DAYS = 3653
 _CENTRE = (-117.0, 34.5)
 _SITES = 16
@@ -26,17 +36,18 @@ def demo_catalog(rng: np.random.Generator) -> tuple[Catalog, list[str]]:
 
 
 def _zone(site: int, planted: bool, rng: np.random.Generator) -> pd.DataFrame:
-    """ETAS below M4, with one mainshock put in by hand, which triggers like any other event."""
+    """Space-time ETAS below M4, with one mainshock put in by hand, which triggers like any other event."""
     when, size = rng.uniform(500, _DAYS - 400), rng.uniform(4.2, 5.2)
     transient = (when - TRANSIENT_DAYS, when, TRANSIENT_RATE * planted)
-    before = _MODEL.simulate(when, max_magnitude=3.9, transient=transient, rng=rng).events
-    history = pd.concat([before, pd.DataFrame({"t": [when], "magnitude": [size]})])
-    after = _MODEL.simulate(_DAYS - when, max_magnitude=3.9, history=Catalog(history), rng=rng)
-    events = pd.concat([history, after.events], ignore_index=True)[["t", "magnitude"]]
-    east, north = 60.0 * (np.array(divmod(site, 4))[:, None] - 1.5) + rng.normal(
-        0, 1.5, (2, len(events))
+    east, north = 60.0 * (np.array(divmod(site, 4))[:, None] - 1.5)
+    place: dict[str, Any] = dict(
+        zip(("longitude", "latitude"), from_local(east, north, _CENTRE)[:, 0].tolist(), strict=True)
     )
-    events["longitude"], events["latitude"] = from_local(east, north, _CENTRE)
+    model = SpaceTimeETAS(**_PARAMETERS, region=Circle(**place, radius=4))
+    before = model.simulate(when, max_magnitude=3.9, transient=transient, rng=rng).events
+    history = pd.concat([before, pd.DataFrame({"t": [when], "magnitude": size} | place)])
+    after = model.simulate(_DAYS - when, max_magnitude=3.9, history=Catalog(history), rng=rng)
+    events = pd.concat([history, after.events], ignore_index=True)[["t", "magnitude", *place]]
     events["depth"] = rng.uniform(2, 14, len(events))
     return events.assign(
         t=events["t"].clip(0, _DAYS), planted=planted & (events.index == len(before))

@@ -88,3 +88,19 @@ def from_convention(convention: str, given: Mapping[str, Any], mc: float) -> dic
         convention, alpha, _checks.number("c", c, above=0), p, _checks.number("mc", mc), given
     )
     return {"mu": mu, "A": theirs * factor, "alpha": alpha, "c": c, "p": p}
+
+
+def spatial_from(convention: str, given: Mapping[str, Any], mc: float) -> dict[str, Any]:
+    """See `SpaceTimeETAS.from_convention`."""
+    if _checks.choice("convention", convention, ("lmizrahi", "r-etas")) == "r-etas":
+        D, gamma, q = _numbers(given, ("D", "gamma", "q"), convention)
+        return from_convention(convention, given, mc) | {"D": D, "gamma": gamma, "q": q, "mc": mc}
+    log10_d, gamma, rho, _ = _numbers(given, _SPATIAL, convention)
+    return from_convention(convention, {**given, "delta_m": 0, "log10_tau": math.inf}, mc) | {
+        "D": 10**log10_d,
+        "gamma": gamma,
+        "q": 1 + rho,
+        "tau": 10 ** _checks.number("log10_tau", given.get("log10_tau", math.inf), infinite=True),
+        "mc": mc - _checks.number("delta_m", given.get("delta_m", 0.1), at_least=0) / 2,
+        "integrate": "plane",
+    }

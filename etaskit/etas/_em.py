@@ -6,14 +6,14 @@ of background and triggered events, and the expected sums of parent magnitude, l
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from etaskit._coordinates import Coordinates
 from etaskit._newton import Box, Optimum, Point, maximise, remaining_gain
 from etaskit._types import Floats
 from etaskit.etas._likelihood import Pass, unpack
-from etaskit.etas._parameters import Space
 
 _TOLERANCE = 1e-7
 _SLACK = 1e-7  # rounding in the log-likelihood, which must not trip the monotonicity guard
@@ -25,16 +25,25 @@ class _Iterate(NamedTuple):
 
 
 def maximise_by_em(
-    run: Callable[[Floats], Pass], start: Floats, space: Space, *, max_iterations: int
+    run: Callable[[Floats], Any],
+    start: Floats,
+    space: Coordinates,
+    *,
+    max_iterations: int,
+    m_step: Callable[[Any, Coordinates], Floats] | None = None,
 ) -> Optimum:
-    """Run SQUAREM cycles (Varadhan & Roland 2008), none of which lowers the likelihood."""
+    """Run SQUAREM cycles (Varadhan & Roland 2008), none of which lowers the likelihood.
+
+    The `m_step` is by default the temporal model's.
+    """
+    maximisation = m_step or _maximisation
 
     def expectation(x: Floats) -> _Iterate:
         sums = run(space.to_params(x))
         return _Iterate(sums, space.searched(x, sums.point()))
 
     def update(current: _Iterate) -> _Iterate:
-        step = _maximisation(current, space) - current.point.x
+        step = maximisation(current, space) - current.point.x
         for _ in range(8):
             trial = expectation(current.point.x + step)
             if _no_worse(trial, current):
@@ -52,7 +61,7 @@ def maximise_by_em(
         change = first.point.x - current.point.x
         if not change.any():
             return Optimum(current.point, False, cycle)
-        bend = _maximisation(first, space) - first.point.x - change
+        bend = maximisation(first, space) - first.point.x - change
         length = np.clip(
             np.linalg.norm(change) / max(float(np.linalg.norm(bend)), 1e-100), 1, reach
         )
@@ -69,7 +78,7 @@ def _no_worse(trial: _Iterate, current: _Iterate) -> bool:
     return trial.point.finite and trial.point.value >= current.point.value - _SLACK
 
 
-def _maximisation(current: _Iterate, space: Space) -> Floats:
+def _maximisation(current: _Iterate, space: Coordinates) -> Floats:
     """The M-step, kept near the current point because its expansions are local."""
     objective = _expected_log_likelihood(current.sums)
     x = current.point.x

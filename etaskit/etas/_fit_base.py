@@ -12,7 +12,7 @@ import pandas as pd
 from etaskit._display import Displayed, Summary
 from etaskit._types import Floats, Seed
 from etaskit.catalog import Catalog
-from etaskit.etas import _resampling
+from etaskit.etas import _plotting, _resampling
 from etaskit.etas._residuals import Diagnosis, diagnosis
 from etaskit.etas._samples import ParameterSamples
 
@@ -123,6 +123,19 @@ class Fit(Displayed):
             if simulations
             else result
         )
+
+    def _plot_in_time(self, grid: list[Any]) -> None:
+        """Observed and expected counts, the residuals, and the gaps."""
+        targets = self._scored(self.start, self.end)
+        t = np.union1d(
+            np.linspace(self.start, self.end, 1000), targets[:: max(1, len(targets) // 2000)]
+        )
+        expected = self.model.expected_count(self.catalog, self.start, np.append(t, targets))
+        counts = self.catalog._timeline(t).assign(
+            observed=np.searchsorted(targets, t, side="right"), expected=expected[: len(t)]
+        )
+        _plotting.cumulative_fit(counts, self.model.mc, grid[0])
+        _plotting.residuals(expected[len(t) :], expected[len(t) - 1], grid[1:])
 
     def _described(self, title: str, more: dict[str, str]) -> Summary:
         outcome = "converged" if self.converged else "NOT converged"

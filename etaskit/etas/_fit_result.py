@@ -118,16 +118,8 @@ class ETASFit(Fit):
 
         With a varying background, the last panel shows that instead.
         """
-        targets, grid = self._scored(self.start, self.end), panels(ax, 1, 3, (13, 4.2))
-        t = np.union1d(
-            np.linspace(self.start, self.end, 1000), targets[:: max(1, len(targets) // 2000)]
-        )
-        expected = self.model.expected_count(self.catalog, self.start, np.append(t, targets))
-        counts = self.catalog._timeline(t).assign(
-            observed=np.searchsorted(targets, t, side="right"), expected=expected[: len(t)]
-        )
-        _plotting.cumulative_fit(counts, self.model.mc, grid[0])
-        _plotting.residuals(expected[len(t) :], expected[len(t) - 1], grid[1:])
+        grid = panels(ax, 1, 3, (13, 4.2))
+        self._plot_in_time(grid)
         if self.model.background is not None:
             grid[2].clear()
             _plotting.background(self.background, self.model.background.kind, grid[2])

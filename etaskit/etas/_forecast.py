@@ -104,7 +104,7 @@ def forecast(
     )
     work = functools.partial(
         _run_batch,
-        history=history._keep("t", "magnitude", *history._located).select(min_magnitude=model.mc),
+        history=history._essentials().select(min_magnitude=model.mc),
         law=GutenbergRichter.checked(b_value, model.mc, max_magnitude),
         lags=lags,
         limit=_checks.count("max_events", max_events, at_least=1, at_most=10**6),

@@ -14,10 +14,11 @@ from etaskit import _checks
 from etaskit._display import Displayed, Summary
 from etaskit._errors import InputError
 from etaskit._storage import storable
-from etaskit._types import Floats, Integers
+from etaskit._types import Floats, Integers, PathLike
 from etaskit.catalog import Catalog
 from etaskit.catalog._catalog import at_least, require_catalog
 from etaskit.etas import _plotting
+from etaskit.etas._csep import write_csep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -132,6 +133,14 @@ class Forecast(Displayed):
             "p_too_many": (counts <= observed.to_numpy()).mean(axis=0),
         }
         return observed.to_frame("observed").assign(median=self.table["median"], **shares)
+
+    def write_csep(self, path: PathLike, *, cell_size: float | None = None) -> None:
+        """Write a space-time forecast for pyCSEP: as catalogs (``.csv``), or as a grid (``.dat``).
+
+        With `cell_size` in degrees, the file has the expected count in each cell and each 0.1 of
+        magnitude. Otherwise it has every run's events, at depth 0; empty runs are listed too.
+        """
+        write_csep(self, path, cell_size)
 
     def plot(self, ax: Axes | None = None, *, observed: Catalog | None = None) -> Axes:
         """Draw the fan of cumulative counts, and what was `observed`."""

@@ -107,7 +107,9 @@ class ETAS:
     def intensity(self, catalog: Catalog, t: Any) -> Any:
         """The rate in events a day at `t`, one instant or an array of them in any order."""
         days = require_catalog(catalog)._days(t, "t")
-        return _shaped(_rates.rates_and_counts(self, catalog, days.ravel(), False)[0], days.shape)
+        return _rates.shaped(
+            _rates.rates_and_counts(self, catalog, days.ravel(), False)[0], days.shape
+        )
 
     def expected_count(self, catalog: Catalog, start: Any, end: Any) -> Any:
         """The integral of the intensity from `start` to `end`, which may be arrays.
@@ -115,15 +117,9 @@ class ETAS:
         The catalog's events inside a window trigger within it (Moutote et al. 2021, eq. 2).
         Beyond the catalog's end, only direct offspring of known events are counted.
         """
-        first, last = require_catalog(catalog)._days(start, "start"), catalog._days(end, "end")
-        try:
-            edges = np.array(np.broadcast_arrays(first, last))
-        except ValueError:
-            raise InputError(f"start has shape {first.shape}, but end {last.shape}") from None
-        if (edges[1] < edges[0]).any():
-            raise InputError("end must not be before start")
-        before, after = _rates.rates_and_counts(self, catalog, edges.ravel())[1].reshape(2, -1)
-        return _shaped((after - before).astype(float), edges.shape[1:])
+        return _rates.count_between(
+            catalog, start, end, lambda t: _rates.rates_and_counts(self, catalog, t)[1]
+        )
 
     def log_likelihood(
         self, catalog: Catalog, *, start: Instant | None = None, end: Instant | None = None
@@ -255,7 +251,3 @@ class ETAS:
         """The columns of all the runs' events."""
         events = joined(cascade.grow([cascade.steady()], history))
         return {"run": events.run, "t": events.t, "magnitude": events.magnitude}
-
-
-def _shaped(values: Floats, shape: tuple[int, ...]) -> Any:
-    return values.reshape(shape) if shape else float(values[0])

@@ -26,6 +26,10 @@ _LIMITS: dict[str, dict[str, Any]] = {
     "p": {"above": 0},
     "blind_time": {"at_least": 0},
     "b_value": {"above": 0},
+    "D": {"above": 0},
+    "gamma": {"at_least": -20, "at_most": 20},
+    "q": {"above": 1},
+    "tau": {"above": 0, "infinite": True},
 }
 # What any bound is cut back to, so that the search stays where the kernel can be evaluated.
 _SEARCHABLE = np.array([[0, 0, -20, 1e-12, 0.01], [1e30, 1e60, 20, 1e9, 10]])
@@ -51,6 +55,35 @@ def checked_values(argument: str, values: Any, names: Sequence[str] = NAMES) -> 
     return {name: check_parameter(name, value, f"{argument}[{name!r}]") for name, value in items}
 
 
+def narrow(
+    lower: Floats,
+    upper: Floats,
+    names: Sequence[str],
+    fixed: Mapping[str, float],
+    bounds: Bounds,
+    searchable: Floats,
+) -> None:
+    """Put a user's bounds and fixed values in the place of the default bounds."""
+    for index, name in enumerate(names):
+        label, pair = f"bounds[{name!r}]", bounds.get(name, (None, None))
+        if np.shape(np.asarray(pair, dtype=object)) != (2,):
+            raise InputError(f"{label} must be a pair (lower, upper), got {pair!r}")
+        for side, value in zip((lower, upper), pair, strict=True):
+            if value is not None:
+                side[index] = np.clip(
+                    _checks.number(label, value, infinite=True), *searchable[:, index]
+                )
+        if lower[index] > upper[index]:
+            raise InputError(
+                f"{label} runs from {lower[index]:g} down to "
+                f"{upper[index]:g}; give both ends, the lower first"
+            )
+        if name in fixed:
+            if name in bounds and not lower[index] <= fixed[name] <= upper[index]:
+                raise InputError(f"{name} is fixed at {fixed[name]:g}, outside its bounds")
+            lower[index] = upper[index] = fixed[name]
+
+
 class Space(Coordinates):
     """The five parameters' bounds and coordinates. mu, A and c are searched as logarithms."""
 
@@ -60,30 +93,9 @@ class Space(Coordinates):
         self._data = data
         self.lower = np.array([0, 0, 0, 1e-8, 0.05])
         self.upper = np.array([1e30, 1e60, 10, min(max(data.duration, 1.0), 1e9), 5])
-        limits = by_name("bounds", bounds)
-        for index, name in enumerate(NAMES):
-            if name in limits:
-                self._bound(index, limits[name])
-            if name in fixed:
-                if name in limits and not self.lower[index] <= fixed[name] <= self.upper[index]:
-                    raise InputError(f"{name} is fixed at {fixed[name]:g}, outside its bounds")
-                self.lower[index] = self.upper[index] = fixed[name]
+        narrow(self.lower, self.upper, NAMES, fixed, by_name("bounds", bounds), _SEARCHABLE)
         offset = np.array([0.01 / data.duration, 1e-100, 0, 0, 0])
         super().__init__(self.lower, self.upper, offset, _UNIT, _LOGARITHMIC)
-
-    def _bound(self, index: int, pair: Any) -> None:
-        label = f"bounds[{NAMES[index]!r}]"
-        if np.shape(np.asarray(pair, dtype=object)) != (2,):
-            raise InputError(f"{label} must be a pair (lower, upper), got {pair!r}")
-        for side, value in zip((self.lower, self.upper), pair, strict=True):
-            if value is not None:
-                limit = _checks.number(label, value, infinite=True)
-                side[index] = np.clip(limit, *_SEARCHABLE[:, index])
-        if self.lower[index] > self.upper[index]:
-            raise InputError(
-                f"{label} runs from {self.lower[index]:g} down to {self.upper[index]:g}; "
-                "give both ends, the lower first"
-            )
 
     def start(self, guess: Mapping[str, float]) -> Floats:
         """Coordinates of `guess`, with mu and A, unless given, set to explain the event count.

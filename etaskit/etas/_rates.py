@@ -1,11 +1,14 @@
 """A model's rate at any times, and the number of events that it expects between them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from etaskit._errors import InputError
 from etaskit._types import Floats
 from etaskit.catalog import Catalog
+from etaskit.catalog._catalog import require_catalog
 from etaskit.etas._detection import detected_rate, productivities, quadrature
 from etaskit.etas._observations import Observations
 from etaskit.magnitudes._gutenberg_richter import LN10
@@ -27,19 +30,42 @@ def background_rate(model: Any, times: Floats) -> Floats:
 
 def true_rates(model: Any, catalog: Catalog, times: Floats) -> tuple[Floats, Floats]:
     """The rate before any events are missed, at sorted `times`, and its integral between them."""
+    rate, between = triggered(*sources(model, catalog, times[-1]), times, model.c, model.p)
+    elapsed = np.diff(times if model.background is None else model.background._integral(times))
+    return background_rate(model, times) + model.A * rate, model.mu * elapsed + model.A * between
+
+
+def triggered(
+    t: Floats, productivity: Floats, times: Floats, c: float, p: float, decay: float = 0.0
+) -> tuple[Floats, Floats]:
+    """The rate that events trigger at sorted `times`, and its integral between them."""
     from etaskit.etas._triggering import Triggering
 
-    t, productivity = sources(model, catalog, times[-1])
     slots = np.searchsorted(t, times)
     knots = np.insert(t, slots, times)
-    memory = Triggering(model.c, model.p, knots[0], knots[-1])
+    memory = Triggering(c, p, knots[0], knots[-1], decay)
     rates, counts = memory.rates_and_counts(knots, np.insert(productivity, slots, 0.0))
     rows = slots + np.arange(len(times))
-    between = np.add.reduceat(np.append(counts[: rows[-1] + 1], 0.0), rows + 1)[:-1]
-    elapsed = np.diff(times if model.background is None else model.background._integral(times))
-    return background_rate(model, times) + model.A * rates[
-        rows
-    ], model.mu * elapsed + model.A * between
+    return rates[rows], np.add.reduceat(np.append(counts[: rows[-1] + 1], 0.0), rows + 1)[:-1]
+
+
+def count_between(
+    catalog: Catalog, start: Any, end: Any, integral: Callable[[Floats], Floats]
+) -> Any:
+    """The difference of an `integral` of the rate between two instants, or arrays of them."""
+    first, last = require_catalog(catalog)._days(start, "start"), catalog._days(end, "end")
+    try:
+        edges = np.array(np.broadcast_arrays(first, last))
+    except ValueError:
+        raise InputError(f"start has shape {first.shape}, but end {last.shape}") from None
+    if (edges[1] < edges[0]).any():
+        raise InputError("end must not be before start")
+    before, after = integral(edges.ravel()).reshape(2, -1)
+    return shaped((after - before).astype(float), edges.shape[1:])
+
+
+def shaped(values: Floats, shape: tuple[int, ...]) -> Any:
+    return values.reshape(shape) if shape else float(values[0])
 
 
 def recorded_share(model: Any, times: Floats) -> Floats | float:

@@ -55,7 +55,7 @@ def replica(
     options: dict[str, Any],
 ) -> Catalog:
     """The real history before `start`, and then a simulation."""
-    past = history_of(catalog._keep("t", "magnitude", *catalog._located), start)
+    past = history_of(catalog._essentials(), start)
     new = model.simulate(end - start, history=past, rng=rng, **options)
     events = pd.concat(
         [past._events, new._events] if len(past) else [new._events], join="inner", ignore_index=True

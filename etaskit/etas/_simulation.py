@@ -1,6 +1,6 @@
 """The branching simulator: one vectorised draw per generation, for one run or many at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from etaskit._types import Booleans, Floats, Instant, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog._catalog import at_least, require_catalog
 from etaskit.etas._detection import outside_blind_times
-from etaskit.magnitudes._gutenberg_richter import GutenbergRichter
+from etaskit.magnitudes._gutenberg_richter import LN10, GutenbergRichter
 
 Transient = tuple[Instant, Instant, float]
 
@@ -106,7 +106,12 @@ class Cascade:
         first, last = np.maximum(self.start - born, 0), self.end - born
         lag = omori_quantile(self.rng.random(len(born)), first, last, self.model.c, self.model.p)
         times = np.maximum(born + lag, np.nextafter(born, np.inf)).clip(self.start, self.end)
-        return Events(times, self.law.sample(len(born), self.rng), parent, run)
+        if (tau := getattr(self.model, "tau", np.inf)) < np.inf:  # a taper thins the offspring
+            kept = self.rng.standard_exponential(len(lag)) * tau > lag
+            self.made -= int((~kept).sum())
+            self.sizes -= np.bincount(run[~kept], minlength=self.runs)
+            times, parent, run = times[kept], parent[kept], run[kept]
+        return Events(times, self.law.sample(len(times), self.rng), parent, run)
 
     def _counts(self, expected: Floats, run: Integers | None) -> Integers:
         """Poisson counts, refused before any memory is spent on too many events."""
@@ -121,8 +126,8 @@ class Cascade:
             if self.made <= self.max_events:
                 return counts
         model, duration = self.model, self.end - self.start
-        ratio = model.A * self.law.mean_growth(model.alpha)
-        ratio *= float(omori_integral(0, duration, model.c, model.p))
+        shape = {"b_value": self.law.beta / LN10, "max_magnitude": self.law.largest}
+        ratio = model.branching_ratio(**shape, horizon=duration)
         remedy = (
             "so the cascade explodes: lower A, alpha or max_magnitude"
             if ratio >= 1
@@ -151,6 +156,7 @@ def simulate(
     transient: Transient | Sequence[Transient] | None,
     max_events: int,
     rng: np.random.Generator,
+    locate: Callable[[Cascade, list[Events], Catalog], dict[str, Floats]] | None = None,
 ) -> Catalog:
     """See `ETAS.simulate`."""
     history = no_history() if history is None else require_catalog(history, "history")
@@ -163,7 +169,11 @@ def simulate(
         *(cascade.background(*each) for each in _transients(transient, history, end)),
     ]
     steady, unprovoked = len(batches[0].t), cascade.made
-    table, order = in_time_order(cascade.grow(batches, history), len(history))
+    generations = cascade.grow(batches, history)
+    table, order = in_time_order(generations, len(history))
+    if locate is not None:
+        for position, (name, values) in enumerate(locate(cascade, generations, history).items()):
+            table.insert(2 + position, name, values[order])
     if transient is not None:
         table["transient"] = (order >= steady) & (order < unprovoked)
     if model.blind_time or model.completeness is not None:

@@ -15,10 +15,11 @@ _LANES = 8  # nodes are padded to whole vectors
 
 
 class Triggering:
-    """The memory of past events under the kernel ``(x + c)^-p``, from time `first` to `last`."""
+    """The memory of past events under the kernel ``(x + c)^-p exp(-decay x)``, from `first` to `last`."""
 
-    def __init__(self, c: float, p: float, first: float, last: float) -> None:
-        self._rates, self._weights = expand(c, p, last - first)
+    def __init__(self, c: float, p: float, first: float, last: float, decay: float = 0.0) -> None:
+        rates, self._weights = expand(c, p, last - first)
+        self._rates = rates + decay
         nodes = len(self._rates)
         buffer = np.zeros(_kernels.MEMORY.itemsize + 64, np.uint8)
         aligned = buffer[-buffer.ctypes.data % 64 :][: _kernels.MEMORY.itemsize]

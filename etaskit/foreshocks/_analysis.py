@@ -13,7 +13,9 @@ from etaskit._types import Floats
 from etaskit.catalog import Catalog
 from etaskit.etas import ETAS
 from etaskit.etas._fit import fit_quietly
+from etaskit.etas._fit_base import Fit
 from etaskit.etas._parameters import NAMES
+from etaskit.etas._spacetime._fit import fit_quietly as fit_in_space
 from etaskit.foreshocks._local import LocalCatalog
 from etaskit.foreshocks._windows import Windows, log_p_value, log_poisson_tail, slide
 from etaskit.magnitudes import estimate_mc
@@ -33,7 +35,9 @@ def analyse(local: LocalCatalog, settings: Mapping[str, Any]) -> Analysis:
     try:
         local = replace(local, mc=_completeness(local, settings))
         assert local.mc is not None
-        catalog = local.catalog._keep("t", "magnitude").select(min_magnitude=local.mc)
+        catalog = local.catalog._essentials().select(
+            min_magnitude=local.mc, region=local.region if settings["spacetime"] else None
+        )
         windows = slide(catalog, local.mainshock_t, settings["window"], settings["step"])
         fits, tables = [], []
         for alpha in settings["fixed_alpha"]:
@@ -65,7 +69,7 @@ def _completeness(local: LocalCatalog, settings: Mapping[str, Any]) -> float:
 
 def _model(
     local: LocalCatalog, catalog: Catalog, alpha: float | None, settings: Mapping[str, Any]
-) -> tuple[ETAS, dict[str, Any]]:
+) -> tuple[Any, dict[str, Any]]:
     assert local.mc is not None
     fixed = {} if alpha is None else {"alpha": alpha}
     if not settings["refit"]:
@@ -76,7 +80,12 @@ def _model(
         options["knots"] = np.linspace(
             catalog.start, catalog.end, count, endpoint=settings["background"] == "spline"
         )
-    fit = fit_quietly(catalog, mc=local.mc, fixed=fixed, **options)
+    fit: Fit
+    if settings["spacetime"] and local.region is not None:
+        options = {"method": settings["method"], "background": settings["spacetime"]}
+        fit = fit_in_space(catalog, mc=local.mc, region=local.region, fixed=fixed, **options)
+    else:
+        fit = fit_quietly(catalog, mc=local.mc, fixed=fixed, **options)
     return fit.model if settings["refit"] or local.model is None else local.model, {
         "events": fit.n_events,
         **fit.params,

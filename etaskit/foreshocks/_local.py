@@ -10,7 +10,7 @@ from etaskit import _checks
 from etaskit._display import Displayed, Summary
 from etaskit._errors import InputError
 from etaskit._storage import storable
-from etaskit.catalog import Catalog
+from etaskit.catalog import Catalog, Region
 from etaskit.catalog._catalog import require_catalog
 from etaskit.etas import ETAS
 
@@ -34,6 +34,8 @@ class LocalCatalog(Displayed):
         The magnitude of completeness. A scan estimates it if it is not known.
     model : ETAS, optional
         Known parameters, which ``scan_foreshocks(..., refit=False)`` tests in place of fits.
+    region : Region, optional
+        The area that the catalog covers, which a space-time null needs.
     """
 
     catalog: Catalog
@@ -42,6 +44,7 @@ class LocalCatalog(Displayed):
     mainshock_t: Any = None
     mc: float | None = None
     model: ETAS | None = None
+    region: Region | None = None
 
     def __post_init__(self) -> None:
         require_catalog(self.catalog)
@@ -53,6 +56,8 @@ class LocalCatalog(Displayed):
         object.__setattr__(self, "mainshock_t", float(self.catalog._values("t")[self._row()]))
         if self.mc is not None:
             object.__setattr__(self, "mc", _checks.number("mc", self.mc))
+        if self.region is not None:
+            _checks.instance("region", self.region, Region)
         if self.model is not None:
             _checks.instance("model", self.model, ETAS)
 

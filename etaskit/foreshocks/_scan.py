@@ -42,6 +42,7 @@ def scan_foreshocks(
     incompleteness: bool = False,
     background: str = "constant",
     knot_spacing: float = 365.0,
+    spacetime: str | None = None,
     refit: bool = True,
     window: float = 20.0,
     step: float = 1.0,
@@ -73,6 +74,8 @@ def scan_foreshocks(
     knot_spacing : float
         Days between the knots of a varying background. Keep it far longer than the window, or the
         background will absorb the anomalies.
+    spacetime : {"uniform", "adaptive"}, optional
+        Take as the null a space-time model of each box, with this background.
     refit : bool
         If False, test each local catalog's own ``model`` in place of the fits.
     window, step : float
@@ -112,6 +115,9 @@ def scan_foreshocks(
         "incompleteness": _checks.instance("incompleteness", incompleteness, bool),
         "background": _checks.choice("background", background, ("constant", "spline", "steps")),
         "knot_spacing": _checks.number("knot_spacing", knot_spacing, above=0),
+        "spacetime": None
+        if spacetime is None
+        else _checks.choice("spacetime", spacetime, ("uniform", "adaptive")),
         "refit": refit,
         "window": _checks.number("window", window, above=0),
         "step": _checks.number("step", step, above=0),
@@ -202,6 +208,17 @@ def _check_against(local_catalogs: list[LocalCatalog], settings: dict[str, Any])
         raise InputError(f"mc= names {sorted(unknown)[0]!r}, which is not one of the mainshocks")
     if settings["mc"] is not None and not settings["refit"]:
         raise InputError("with refit=False each model brings its own mc, so mc= cannot be given")
+    if settings["spacetime"]:
+        if (
+            settings["incompleteness"]
+            or settings["background"] != "constant"
+            or not settings["refit"]
+        ):
+            raise InputError(
+                "spacetime= does not combine with incompleteness=, background= or refit=False"
+            )
+        if any(local.region is None for local in local_catalogs):
+            raise InputError("spacetime= needs a box_size, or a region in each LocalCatalog")
     days = sum(local.catalog.end - local.catalog.start for local in local_catalogs)
     if (count := days / settings["step"] * len(settings["fixed_alpha"])) > MAX_WINDOWS:
         raise InputError(

@@ -83,7 +83,9 @@ def select_mainshocks(
                     "min_magnitude, or take part of the mainshocks with region=, start= or end="
                 )
     return [
-        LocalCatalog(catalog._take(rows), mainshock_id=name, mainshock_t=t[row])
+        LocalCatalog(
+            catalog._take(rows), mainshock_id=name, mainshock_t=t[row], region=boxes.box(row)
+        )
         for name, (row, rows) in zip(_names(catalog, list(found)), found.items(), strict=True)
     ]
 
@@ -109,11 +111,18 @@ class _Boxes:
         self._sorted: Floats = self._north[self._order]
         self._reach = 0.75 * size / (MIN_KM_PER_DEGREE if "latitude" in self._names else 1)
 
+    def box(self, centre: int) -> Box | None:
+        if self._size is None:
+            return None
+        place: Any = dict(
+            zip(self._names, (float(self._east[centre]), float(self._north[centre])), strict=True)
+        )
+        return Box(width=self._size, **place)
+
     def among(self, rows: Integers, centre: int) -> Integers:
-        if self._size is None or not len(rows):
+        if not len(rows) or (box := self.box(centre)) is None:
             return rows
-        place: Any = dict(zip(self._names, (self._east[centre], self._north[centre]), strict=True))
-        return rows[Box(width=self._size, **place)._holds(self._east[rows], self._north[rows])]
+        return rows[box._holds(self._east[rows], self._north[rows])]
 
     def around(self, centre: int) -> Integers:
         if self._size is None:
