@@ -7,7 +7,16 @@ import subprocess
 import sys
 from pathlib import Path
 
-GROUPS = ("temporal", "inference", "catalogs", "networks", "declustering", "faults", "spacetime")
+GROUPS = (
+    "temporal",
+    "inference",
+    "catalogs",
+    "networks",
+    "declustering",
+    "faults",
+    "spacetime",
+    "scans",
+)
 PAGE = Path(__file__).parents[1] / "docs/benchmarks.md"
 
 

@@ -26,7 +26,15 @@ from etaskit.etas import (
     fit_spacetime_etas,
     forecast,
 )
-from etaskit.foreshocks import ROC, ForeshockScan, LocalCatalog, scan_foreshocks, select_mainshocks
+from etaskit.foreshocks import (
+    ROC,
+    Calibration,
+    ForeshockScan,
+    LocalCatalog,
+    Sensitivity,
+    scan_foreshocks,
+    select_mainshocks,
+)
 from etaskit.io import read_catalog, write_catalog
 from etaskit.magnitudes import (
     BComparison,
@@ -45,6 +53,7 @@ __all__ = [
     "BComparison",
     "BEstimate",
     "Box",
+    "Calibration",
     "Catalog",
     "Circle",
     "Curve",
@@ -66,6 +75,7 @@ __all__ = [
     "Rectangle",
     "Region",
     "Score",
+    "Sensitivity",
     "SpaceTimeETAS",
     "SpaceTimeFit",
     "__version__",

@@ -1,15 +1,50 @@
-"""Fingerprints of inputs, so that saved work is reused only for the very same job."""
+"""Saved work, which fingerprints of its inputs keep for the very same job."""
 
+import contextlib
 import dataclasses
 import functools
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from etaskit._errors import InputError
+from etaskit._files import as_path
+from etaskit._storage import load, save
+from etaskit._types import PathLike
 from etaskit._version import __version__
+
+
+class Shelf:
+    """A file for each finished task, in a folder. With no folder it keeps nothing."""
+
+    def __init__(self, folder: PathLike | None, function: Any, tasks: Sequence[Any]) -> None:
+        self._paths = []
+        if folder is not None:
+            try:
+                as_path(folder).mkdir(parents=True, exist_ok=True)
+            except OSError as error:
+                raise InputError(
+                    f"checkpoint= must be a folder that can be written: {error}"
+                ) from None
+            job = fingerprint(function)
+            self._paths = [
+                as_path(folder) / f"{fingerprint((job, task))[:40]}.etaskit" for task in tasks
+            ]
+
+    def finished(self) -> dict[int, Any]:
+        """Results by the number of their task. A missing or damaged file is work still to do."""
+        results = {}
+        for index, path in enumerate(self._paths):
+            with contextlib.suppress(InputError):
+                results[index] = load(path)
+        return results
+
+    def keep(self, index: int, result: Any) -> None:
+        if self._paths:
+            save(result, self._paths[index])
 
 
 def fingerprint(value: Any) -> str:

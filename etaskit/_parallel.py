@@ -1,12 +1,15 @@
 """The one parallel map, and progress bars."""
 
+import functools
 import numbers
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from etaskit._checkpoints import Shelf
 from etaskit._errors import InputError
+from etaskit._types import PathLike
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -27,11 +30,13 @@ def parallel_map(
     n_jobs: int | None,
     progress: bool,
     description: str,
+    checkpoint: PathLike | None = None,
 ) -> list[Result]:
     """Return ``[function(task) for task in tasks]``, computed through joblib.
 
     Threads are the default, since the compiled kernels release the GIL and processes take over a
-    second to start. `joblib.parallel_config` selects any other backend.
+    second to start. `joblib.parallel_config` selects any other backend. Results taken from a
+    `checkpoint` folder come back as `load` gives them, so named tuples are then plain ones.
     """
     import joblib
 
@@ -39,14 +44,28 @@ def parallel_map(
         raise InputError(f"n_jobs must be a number of workers, or -1 for all; got {n_jobs!r}")
     if n_jobs is None:
         n_jobs = joblib.parallel.get_active_backend()[1] or -1
+    shelf = Shelf(checkpoint, function, tasks)
+    results = shelf.finished()
     streams = joblib.parallel.get_active_backend(prefer="threads")[0].supports_return_generator
-    run = joblib.Parallel(n_jobs, prefer="threads", return_as="generator" if streams else "list")
-    results = []
-    with progress_bar(description, len(tasks), progress) as bar:
-        for result in run(joblib.delayed(function)(task) for task in tasks):
-            results.append(result)
+    run = joblib.Parallel(
+        n_jobs, prefer="threads", return_as="generator_unordered" if streams else "list"
+    )
+    # Dask would scatter large arguments, and lose them with a worker; bound ones travel with the task.
+    calls = (
+        joblib.delayed(functools.partial(_numbered, function, index, task))()
+        for index, task in enumerate(tasks)
+        if index not in results
+    )
+    with progress_bar(description, len(tasks) - len(results), progress) as bar:
+        for index, result in run(calls):
+            results[index] = result
+            shelf.keep(index, result)
             bar.update()
-    return results
+    return [results[index] for index in range(len(tasks))]
+
+
+def _numbered(function: Callable[[Task], Result], index: int, task: Task) -> tuple[int, Result]:
+    return index, function(task)
 
 
 def thread_count() -> int:

@@ -42,6 +42,7 @@ def one_of_each():
             ek.fit_etas_grid(catalog, mc=[3, 9]),
         ],
         "scan": scan,
+        "robustness": [scan.calibrate(simulations=10, rng=0), scan.sensitivity(draws=2, rng=0)],
         "roc": scan.roc(),
         "mc": ek.estimate_mc(catalog),
         "b": ek.estimate_b(catalog, mc=3),

@@ -8,6 +8,7 @@ import typer
 from etaskit import _checks, datasets
 from etaskit._errors import InputError
 from etaskit.catalog import Catalog
+from etaskit.cli._cluster import cluster
 from etaskit.cli._options import Reader, instant, number_or_text, option, rectangle
 from etaskit.foreshocks import scan_foreshocks
 from etaskit.foreshocks._export import FIGURES, write_scan
@@ -42,39 +43,55 @@ def scan(
     specific_threshold: Annotated[float, option("p-hat below which it is specific.")] = 0.01,
     figures: Annotated[str, option("Mainshocks to draw: anomalous, all or none.")] = "anomalous",
     n_jobs: Annotated[int | None, option("Workers; by default one for each core.")] = None,
+    calibrate: Annotated[int, option("Calibrate, with so many simulations of each fit.")] = 0,
+    seed: Annotated[int, option("Seed of those simulations.")] = 0,
+    scheduler: Annotated[str | None, option("Address of a Dask scheduler to run on.")] = None,
+    checkpoint: Annotated[
+        Path | None, option("Folder from which the same command resumes.")
+    ] = None,
 ) -> None:
-    """Scan for foreshock anomalies, and write tables, figures and the saved scan."""
+    """Scan for foreshock anomalies, and write a report, tables, figures and the saved scan."""
     if bool(files) == bool(dataset):
         raise InputError("give either catalog files or --dataset")
     _checks.choice("--figures", figures, FIGURES)
+    if calibrate:
+        _checks.count("--calibrate", calibrate, at_least=10, at_most=100_000)
     if output.exists() and not output.is_dir():
         raise InputError(f"--output must be a folder, but {output} is a file")
     data = read(files) if files else _DATASETS[_checks.choice("--dataset", dataset, _DATASETS)]()
     catalog = data if isinstance(data, Catalog) else None
-    result = scan_foreshocks(
-        data,
-        min_magnitude=min_magnitude,
-        min_events=min_events,
-        lookback=lookback,
-        box_size=None if box_size.lower() == "none" else number_or_text(box_size),
-        region=rectangle(region),
-        start=instant(start, catalog),
-        end=instant(end, catalog),
-        mc=number_or_text(mc),
-        fixed_alpha=[
-            None if a.strip() == "free" else number_or_text(a) for a in fixed_alpha.split(",")
-        ],
-        method=method,
-        incompleteness=incompleteness,
-        background=background,
-        spacetime=spacetime,
-        window=window,
-        step=step,
-        tail=tail,
-        threshold=threshold,
-        specific_threshold=specific_threshold,
-        n_jobs=n_jobs,
-    )
-    typer.echo(result)
-    write_scan(result, output, figures)
-    typer.echo(f"\nTables, figures and the saved scan are in {output}")
+    with cluster(scheduler):
+        result = scan_foreshocks(
+            data,
+            min_magnitude=min_magnitude,
+            min_events=min_events,
+            lookback=lookback,
+            box_size=None if box_size.lower() == "none" else number_or_text(box_size),
+            region=rectangle(region),
+            start=instant(start, catalog),
+            end=instant(end, catalog),
+            mc=number_or_text(mc),
+            fixed_alpha=[
+                None if a.strip() == "free" else number_or_text(a) for a in fixed_alpha.split(",")
+            ],
+            method=method,
+            incompleteness=incompleteness,
+            background=background,
+            spacetime=spacetime,
+            window=window,
+            step=step,
+            tail=tail,
+            threshold=threshold,
+            specific_threshold=specific_threshold,
+            n_jobs=n_jobs,
+            checkpoint=checkpoint,
+        )
+        typer.echo(result)
+        calibration = None
+        if calibrate:
+            calibration = result.calibrate(
+                simulations=calibrate, rng=seed, n_jobs=n_jobs, checkpoint=checkpoint
+            )
+            typer.echo(f"\n{calibration}")
+    write_scan(result, output, figures, calibration)
+    typer.echo(f"\nThe report, tables, figures and the saved scan are in {output}")

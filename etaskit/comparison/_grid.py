@@ -16,6 +16,7 @@ from etaskit._display import Displayed, Summary
 from etaskit._errors import EtaskitError, InputError, warn
 from etaskit._parallel import parallel_map
 from etaskit._storage import storable
+from etaskit._types import PathLike
 from etaskit.catalog import Catalog
 from etaskit.catalog._catalog import require_catalog
 from etaskit.comparison import _plotting
@@ -61,6 +62,7 @@ def fit_etas_grid(
     periods: Sequence[tuple[Any, Any]] = ((None, None),),
     variants: Mapping[str, Mapping[str, Any]] | None = None,
     n_jobs: int | None = None,
+    checkpoint: PathLike | None = None,
     progress: bool = True,
 ) -> FitGrid:
     """Fit every combination of catalog, threshold, period and variant, in parallel.
@@ -73,6 +75,8 @@ def fit_etas_grid(
     variants : dict, optional
         Keywords of `fit_etas` by name, as in ``{"free": {}, "alpha=2": {"fixed": {"alpha": 2}}}``.
     n_jobs : int, optional
+    checkpoint : path, optional
+        A folder for finished pieces. The same call then resumes from it.
     progress : bool
     """
     named = catalogs if isinstance(catalogs, Mapping) else {"catalog": catalogs}
@@ -103,7 +107,14 @@ def fit_etas_grid(
         (light[name], period, dict(variants[variant]), threshold)
         for name, period, variant, threshold in cells
     ]
-    rows = parallel_map(_fit_cell, tasks, n_jobs=n_jobs, progress=progress, description="Fitting")
+    rows = parallel_map(
+        _fit_cell,
+        tasks,
+        n_jobs=n_jobs,
+        progress=progress,
+        description="Fitting",
+        checkpoint=checkpoint,
+    )
     keys = [
         {
             "catalog": c,

@@ -6,6 +6,7 @@ Substituting ``s = exp(u - exp(-u)) / span`` and applying the trapezoid rule in 
 covers everything below it with half a dozen nodes.
 """
 
+import functools
 import math
 
 import numpy as np
@@ -25,8 +26,12 @@ def expand(c: float, p: float, span: float) -> tuple[Floats, Floats]:
 
     The six rows of weights give the kernel and its derivatives by c, p, cc, cp and pp.
     """
+    return _expansion(float(c), float(p), 2.0 ** math.ceil(math.log2(span + c)))
+
+
+@functools.lru_cache(16)  # simulations ask for the same few, thousands of times
+def _expansion(c: float, p: float, scale: float) -> tuple[Floats, Floats]:
     step = _step_size(p)
-    scale = 2.0 ** math.ceil(math.log2(span + c))
     lowest = -math.log(30 / min(p, 1.0))
     highest = math.log((p + 7 * math.sqrt(p) + 22) * scale / c)
     u = step * np.arange(math.floor(lowest / step), math.ceil(highest / step) + 1)
@@ -37,7 +42,7 @@ def expand(c: float, p: float, span: float) -> tuple[Floats, Floats]:
     still = int(np.searchsorted(rates, _STILL / scale))
     if len(rates) - still >= MAX_NODES or log_weights.max() > 300:
         raise InputError(
-            f"c={c:g} and p={p:g} are too extreme to evaluate over {span:g} days; "
+            f"c={c:g} and p={p:g} are too extreme to evaluate over {scale:g} days; "
             "c^-p must stay below 1e130, and c above 1e-30 of the catalog's length"
         )
     by_p = log_rates - special.digamma(p)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from etaskit._display import Displayed, Summary
-from etaskit._types import Floats, Seed
+from etaskit._types import Floats, PathLike, Seed
 from etaskit.catalog import Catalog
 from etaskit.etas import _plotting, _resampling
 from etaskit.etas._residuals import Diagnosis, diagnosis
@@ -94,13 +94,15 @@ class Fit(Displayed):
         simulations: int = 200,
         rng: Seed = None,
         n_jobs: int | None = None,
+        checkpoint: PathLike | None = None,
         progress: bool = True,
     ) -> ParameterSamples:
         """Refit simulations of this model, which follow on from the catalog's own history.
 
         Magnitudes have the catalog's b-value, and go no higher than its largest event.
+        With a `checkpoint` folder, the same call resumes.
         """
-        return _resampling.bootstrap(self, simulations, rng, n_jobs, progress)
+        return _resampling.bootstrap(self, simulations, rng, n_jobs, progress, checkpoint)
 
     def diagnose(
         self,

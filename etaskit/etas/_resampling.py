@@ -12,7 +12,7 @@ import pandas as pd
 from etaskit import _checks
 from etaskit._errors import EtaskitError, InputError, warn
 from etaskit._parallel import parallel_map
-from etaskit._types import Seed
+from etaskit._types import PathLike, Seed
 from etaskit.etas._residuals import Diagnosis
 from etaskit.etas._samples import ParameterSamples
 
@@ -34,6 +34,7 @@ def replicate(
     rng: Seed,
     n_jobs: int | None,
     progress: bool,
+    checkpoint: PathLike | None = None,
 ) -> tuple[pd.DataFrame, list[str]]:
     """A row from `measure` for each refitted simulation, and a caution if some failed."""
     seeds = _checks.generator(rng).spawn(
@@ -43,7 +44,12 @@ def replicate(
     rows = [
         row
         for row in parallel_map(
-            work, seeds, n_jobs=n_jobs, progress=progress, description="Refitting"
+            work,
+            seeds,
+            n_jobs=n_jobs,
+            progress=progress,
+            description="Refitting",
+            checkpoint=checkpoint,
         )
         if row is not None
     ]
@@ -62,10 +68,15 @@ def _free_params(fit: Any) -> pd.Series:
 
 
 def bootstrap(
-    fit: Any, simulations: int, rng: Seed, n_jobs: int | None, progress: bool
+    fit: Any,
+    simulations: int,
+    rng: Seed,
+    n_jobs: int | None,
+    progress: bool,
+    checkpoint: PathLike | None,
 ) -> ParameterSamples:
     """See `ETASFit.bootstrap`."""
-    samples, cautions = replicate(fit, _free_params, simulations, rng, n_jobs, progress)
+    samples, cautions = replicate(fit, _free_params, simulations, rng, n_jobs, progress, checkpoint)
     return ParameterSamples(
         samples=samples,
         estimate=fit.params,

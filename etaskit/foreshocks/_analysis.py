@@ -15,8 +15,10 @@ from etaskit.etas import ETAS
 from etaskit.etas._fit import fit_quietly
 from etaskit.etas._fit_base import Fit
 from etaskit.etas._parameters import NAMES
+from etaskit.etas._simulation import no_history
 from etaskit.etas._spacetime._fit import fit_quietly as fit_in_space
 from etaskit.foreshocks._local import LocalCatalog
+from etaskit.foreshocks._rivals import rival_tests
 from etaskit.foreshocks._windows import Windows, log_p_value, log_poisson_tail, slide
 from etaskit.magnitudes import estimate_mc
 
@@ -27,6 +29,8 @@ class Analysis(NamedTuple):
     mc: float | None
     fits: list[dict[str, Any]]
     windows: list[pd.DataFrame]
+    fitted: list[Fit]  # without their catalogs, which the scan holds once
+    rivals: dict[str, float]
     reason: str = ""
 
 
@@ -34,24 +38,31 @@ def analyse(local: LocalCatalog, settings: Mapping[str, Any]) -> Analysis:
     """Fit each variant and test every window against it."""
     try:
         local = replace(local, mc=_completeness(local, settings))
-        assert local.mc is not None
-        catalog = local.catalog._essentials().select(
-            min_magnitude=local.mc, region=local.region if settings["spacetime"] else None
-        )
+        catalog = tested_events(local, settings)
         windows = slide(catalog, local.mainshock_t, settings["window"], settings["step"])
-        fits, tables = [], []
+        fits, tables, fitted = [], [], []
         for alpha in settings["fixed_alpha"]:
-            model, fit = _model(local, catalog, alpha, settings)
+            fit = _fit(local, catalog, alpha, settings)
+            fitted.append(replace(fit, catalog=no_history()))
             key = {
                 "mainshock_id": local.mainshock_id,
                 "fixed_alpha": np.nan if alpha is None else alpha,
             }
-            columns = window_tests(model, catalog, windows, settings["tail"])
-            fits.append(key | fit | _foreshock_tests(columns, windows.foreshock))
+            columns = window_tests(fit.model, catalog, windows, settings["tail"])
+            fits.append(key | _row(fit) | _foreshock_tests(columns, windows.foreshock))
             tables.append(pd.DataFrame(key | columns))
     except EtaskitError as error:
-        return Analysis(local.mc, [], [], str(error))
-    return Analysis(local.mc, fits, tables)
+        return Analysis(local.mc, [], [], [], {}, str(error))
+    lengths = (settings["window"], settings.get("lookback", 365.0))
+    rivals = rival_tests(catalog._values("t"), local.mainshock_t, *lengths, settings["tail"])
+    return Analysis(local.mc, fits, tables, fitted, rivals)
+
+
+def tested_events(local: LocalCatalog, settings: Mapping[str, Any]) -> Catalog:
+    """The events that are fitted and counted."""
+    return local.catalog._essentials().select(
+        min_magnitude=local.mc, region=local.region if settings["spacetime"] else None
+    )
 
 
 def _completeness(local: LocalCatalog, settings: Mapping[str, Any]) -> float:
@@ -67,9 +78,9 @@ def _completeness(local: LocalCatalog, settings: Mapping[str, Any]) -> float:
     return estimate_mc(local.catalog, method=mc).value if isinstance(mc, str) else mc
 
 
-def _model(
+def _fit(
     local: LocalCatalog, catalog: Catalog, alpha: float | None, settings: Mapping[str, Any]
-) -> tuple[Any, dict[str, Any]]:
+) -> Fit:
     assert local.mc is not None
     fixed = {} if alpha is None else {"alpha": alpha}
     if not settings["refit"]:
@@ -80,13 +91,17 @@ def _model(
         options["knots"] = np.linspace(
             catalog.start, catalog.end, count, endpoint=settings["background"] == "spline"
         )
-    fit: Fit
+    fit: Any
     if settings["spacetime"] and local.region is not None:
         options = {"method": settings["method"], "background": settings["spacetime"]}
         fit = fit_in_space(catalog, mc=local.mc, region=local.region, fixed=fixed, **options)
     else:
         fit = fit_quietly(catalog, mc=local.mc, fixed=fixed, **options)
-    return fit.model if settings["refit"] or local.model is None else local.model, {
+    return fit if settings["refit"] else replace(fit, model=local.model)
+
+
+def _row(fit: Fit) -> dict[str, Any]:
+    return {
         "events": fit.n_events,
         **fit.params,
         **fit.stderr.add_suffix("_stderr"),

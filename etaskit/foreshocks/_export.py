@@ -8,20 +8,32 @@ from typing import Any
 from etaskit._files import replacing, write_table
 from etaskit._parallel import progress_bar
 from etaskit._storage import save
+from etaskit.foreshocks._calibration import Calibration
+from etaskit.foreshocks._report import write_report
 from etaskit.foreshocks._result import ForeshockScan
 
 FIGURES = ("anomalous", "all", "none")
 
 
-def write_scan(scan: ForeshockScan, folder: Path, figures: str) -> None:
+def write_scan(
+    scan: ForeshockScan, folder: Path, figures: str, calibration: Calibration | None = None
+) -> None:
     """Write everything, with figures for the mainshocks that `figures` names."""
     folder.mkdir(parents=True, exist_ok=True)
     save(scan, folder / "scan.etaskit")
     write_table(scan.table.reset_index(), folder / "mainshocks.csv")
     write_table(scan.fits, folder / "fits.csv")
     write_table(scan.windows, folder / "windows.csv")
-    for stale in folder.glob("figures/mainshock-*.png"):  # they would pass for this scan's
+    write_report(scan, folder / "report.html", calibration, figures != "none")
+    for stale in [
+        *folder.glob("figures/mainshock-*.png"),
+        *folder.glob("calibration.csv"),
+        *folder.glob("calibration.etaskit"),
+    ]:  # they would pass for this scan's
         stale.unlink()
+    if calibration is not None:
+        save(calibration, folder / "calibration.etaskit")
+        write_table(calibration.table.reset_index(), folder / "calibration.csv")
     if len(scan.windows) <= len(scan.fits):
         return
     write_table(scan.roc().table, folder / "roc.csv")

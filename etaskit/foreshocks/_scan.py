@@ -12,11 +12,11 @@ import numpy as np
 from etaskit import _checks
 from etaskit._errors import InputError, warn
 from etaskit._parallel import parallel_map
-from etaskit._types import Instant
+from etaskit._types import Instant, PathLike
 from etaskit.catalog import Catalog, Region
 from etaskit.etas._parameters import check_parameter
 from etaskit.foreshocks import _tables
-from etaskit.foreshocks._analysis import analyse
+from etaskit.foreshocks._analysis import Analysis, analyse
 from etaskit.foreshocks._local import LocalCatalog
 from etaskit.foreshocks._result import ForeshockScan
 from etaskit.foreshocks._selection import select_mainshocks
@@ -50,6 +50,7 @@ def scan_foreshocks(
     threshold: float = 0.01,
     specific_threshold: float = 0.01,
     n_jobs: int | None = None,
+    checkpoint: PathLike | None = None,
     progress: bool = True,
 ) -> ForeshockScan:
     """Test whether the activity before each mainshock exceeds what ETAS expects.
@@ -90,6 +91,8 @@ def scan_foreshocks(
         windows have so low a p-value.
     n_jobs : int, optional
         Number of workers, by default one for each core.
+    checkpoint : path, optional
+        A folder for finished pieces. The same call then resumes from it.
     progress : bool
         Show a bar if the scan lasts over a second.
 
@@ -132,12 +135,27 @@ def scan_foreshocks(
         selection["start"], selection["end"] = catalogs._period(start, end)
     else:
         local_catalogs, selection = _given(catalogs, selection), {}
-    _check_against(local_catalogs, settings)
+    workers = {"n_jobs": n_jobs, "progress": progress, "checkpoint": checkpoint}
+    return _scan(local_catalogs, selection | settings, workers)
 
+
+def rescan(
+    scan: ForeshockScan, local_catalogs: list[LocalCatalog], workers: dict[str, Any], **changes: Any
+) -> ForeshockScan:
+    """The same scan of other local catalogs."""
+    return _scan(local_catalogs, scan.settings | changes, workers)
+
+
+def _scan(
+    local_catalogs: list[LocalCatalog], settings: dict[str, Any], workers: dict[str, Any]
+) -> ForeshockScan:
+    _check_against(local_catalogs, settings)
     work = functools.partial(analyse, settings=settings)
-    analyses = parallel_map(
-        work, local_catalogs, n_jobs=n_jobs, progress=progress, description="Scanning mainshocks"
-    )
+    tasks = [replace(local, catalog=local.catalog._essentials()) for local in local_catalogs]
+    analyses = [
+        Analysis(*each)
+        for each in parallel_map(work, tasks, description="Scanning mainshocks", **workers)
+    ]
     if failed := [each.reason for each in analyses if each.reason]:
         warn(
             f"{len(failed)} of {len(analyses)} mainshocks could not be analysed (the first: "
@@ -145,13 +163,14 @@ def scan_foreshocks(
         )
     fits = _tables.fits_table(analyses)
     return ForeshockScan(
-        table=_tables.verdict_table(local_catalogs, analyses, fits, selection | settings),
+        table=_tables.verdict_table(local_catalogs, analyses, fits, settings),
         fits=fits,
         windows=_tables.windows_table(analyses),
         local_catalogs=tuple(
             replace(c, mc=a.mc) for c, a in zip(local_catalogs, analyses, strict=True)
         ),
-        settings=selection | settings,
+        settings=settings,
+        _fitted=tuple(analysis.fitted for analysis in analyses),
     )
 
 

@@ -56,6 +56,8 @@ def verdict_table(
     table["background_specific"] = table["background_anomalous"] & (
         worst["background_p_hat"] < rare
     )
+    for name in ("poisson_p", "gamma_p"):
+        table[name] = [analysis.rivals.get(name, np.nan) for analysis in analyses]
     table["cautions"] = [
         _cautions(local, analysis, settings.get("lookback", 0))
         for local, analysis in zip(local_catalogs, analyses, strict=True)

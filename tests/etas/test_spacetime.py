@@ -185,7 +185,7 @@ def test_declustering_draws_parents_by_their_law(catalog, fit):
     assert (parent == true)[true >= 0].sum() == pytest.approx(
         chance.sum(), abs=3 * np.sqrt(chance @ (1 - chance))
     )
-    assert (parent < 0).sum() == pytest.approx((true < 0).sum(), rel=0.05)
+    assert (parent < 0)[FIJI.contains(catalog)].sum() == pytest.approx((true < 0).sum(), rel=0.05)
 
 
 def test_pycsep_evaluates_forecasts(catalog, fit, tmp_path):

@@ -9,7 +9,7 @@ import numpy as np
 from etaskit import _checks
 from etaskit._errors import InputError
 from etaskit._parallel import parallel_map
-from etaskit._types import Seed
+from etaskit._types import PathLike, Seed
 from etaskit.physics.dfn._network import FaultNetwork
 from etaskit.physics.dfn._run import Run
 from etaskit.physics.dfn._simulate import simulate
@@ -21,6 +21,7 @@ def simulate_ensemble(
     *,
     rng: Seed = None,
     n_jobs: int | None = None,
+    checkpoint: PathLike | None = None,
     progress: bool = True,
     **options: Any,
 ) -> list[Run]:
@@ -28,6 +29,7 @@ def simulate_ensemble(
 
     `options` are any keywords of `FaultNetwork.random` and of `simulate`. The result depends on
     `rng` alone, not on `n_jobs`.
+    With a `checkpoint` folder, the same call resumes.
     """
     accepted = [
         inspect.signature(function).parameters for function in (FaultNetwork.random, simulate)
@@ -42,7 +44,12 @@ def simulate_ensemble(
     seeds = _checks.generator(rng).spawn(_checks.count("count", count, at_least=1, at_most=10**6))
     work = functools.partial(_one_run, duration=duration, layout=layout, physics=physics)
     return parallel_map(
-        work, seeds, n_jobs=n_jobs, progress=progress, description="Simulating networks"
+        work,
+        seeds,
+        n_jobs=n_jobs,
+        progress=progress,
+        description="Simulating networks",
+        checkpoint=checkpoint,
     )
 
 
