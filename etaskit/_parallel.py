@@ -3,6 +3,7 @@
 import functools
 import numbers
 import threading
+import warnings
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
@@ -15,12 +16,20 @@ Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 
+@functools.cache
+def _bar_class() -> Any:
+    with warnings.catch_warnings():  # a notebook without widgets gets a text bar, which is fine
+        warnings.filterwarnings("ignore", "IProgress not found")
+        from tqdm.auto import tqdm
+    return tqdm
+
+
 def progress_bar(description: str, total: float | None, progress: bool, unit: str = "it") -> Any:
     """A `tqdm.auto` bar, shown in a terminal or notebook once the work has lasted a second."""
-    from tqdm.auto import tqdm
-
     hidden = None if progress else True  # None hides it in log files too
-    return tqdm(desc=description, total=total, unit=unit, disable=hidden, delay=1.0, leave=False)
+    return _bar_class()(
+        desc=description, total=total, unit=unit, disable=hidden, delay=1.0, leave=False
+    )
 
 
 def parallel_map(

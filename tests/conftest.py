@@ -8,6 +8,8 @@ from hypothesis import HealthCheck, settings
 import etaskit as ek
 
 matplotlib.use("Agg")
+if os.environ.get("ETASKIT_DATA"):  # some tests change folder
+    os.environ["ETASKIT_DATA"] = str(Path(os.environ["ETASKIT_DATA"]).resolve())
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -92,7 +92,15 @@ def pairs(samples: pd.DataFrame, estimate: pd.Series, ax: Any) -> list[Axes]:
             panel.axvline(estimate[x], color=RED)
             panel.set_yticks([])
         else:
-            panel.plot(shown[x], shown[y], ".", color=BLUE, ms=2, alpha=0.4, rasterized=True)
+            panel.plot(
+                shown[x],
+                shown[y],
+                ".",
+                color=BLUE,
+                ms=2 if len(shown) > 500 else 4,
+                alpha=0.5,
+                rasterized=True,
+            )
             panel.plot(estimate[x], estimate[y], "+", color=RED, ms=10, mew=2)
             panel.tick_params(labelleft=not column)
         panel.locator_params(nbins=3)

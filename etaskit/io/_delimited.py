@@ -24,6 +24,7 @@ _NUMBER = re.compile(r"\s*([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|nan|NaN)?\s*")
 _CODE = r"^([-+]?0\d+|0[xX].*|\d{16,})$"  # digits that would not survive as a number
 _SAMPLE = 200
 _BLOCK = 2**15  # lines
+_ROUND = 8  # blocks
 
 
 def split_line(line: str, delimiter: str) -> list[str]:
@@ -78,9 +79,14 @@ def _split_regular(
         for first in range(0, len(records.numbers), _BLOCK)
     ]
     parse = functools.partial(_parse_block, delimiter=delimiter, names=names, types=types)
-    blocks = thread_map(parse, pieces)
-    if any(block is None for block in blocks):
-        return None
+    blocks = []
+    for first in range(0, len(pieces), _ROUND):
+        parsed = thread_map(parse, pieces[first : first + _ROUND])
+        if any(block is None for block in parsed):
+            return None
+        # Memory that another thread allocated is slow to return, so this thread copies it.
+        alike = all(block.schema == parsed[0].schema for block in parsed)
+        blocks += [pa.concat_tables(parsed).combine_chunks()] if alike else parsed
     columns = {}
     for name in names:
         columns[name] = _column([block[name] for block in blocks], keep_text=name in text)
