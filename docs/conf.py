@@ -11,4 +11,4 @@ autodoc_default_options = {
     "members": True,
     "inherited-members": "Exception,UserWarning,BaseException",
 }
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]

@@ -11,12 +11,12 @@ import numpy as np
 import pandas as pd
 
 from etaskit._errors import InputError
-from etaskit._figures import RED, axes
+from etaskit._figures import BLUE, RED, axes
 from etaskit._files import replacing
 from etaskit._parallel import progress_bar
 from etaskit._types import PathLike
 from etaskit._version import __version__
-from etaskit.catalog._plotting import draw_events, map_axes
+from etaskit.catalog._plotting import map_axes
 
 MAX_FIGURES = 200
 _HEADINGS = {
@@ -82,7 +82,7 @@ def _summary(scan: Any, calibration: Any) -> list[str]:
         remaining, discoveries = calibration.table[["anomalous", "discovery"]].sum()
         lines.append(
             f"Chance alone would give {calibration.expected_by_chance:.1f} anomalies. "
-            f"After calibration {remaining} remain, and {discoveries} stand at a false-discovery "
+            f"After calibration the count is {remaining}, and {discoveries} at a false-discovery "
             f"rate of {calibration.fdr:.0%}. The null is {calibration.null}."
         )
     if analysed < len(table):
@@ -141,7 +141,9 @@ def _overview(scan: Any, calibration: Any) -> str:
             table["anomalous"].to_numpy(),
             table["magnitude"].to_numpy(),
         )
-        draw_events(ax, x, y, size)
+        ax.scatter(
+            x, y, 25 * 2 ** (size - size.min()).clip(max=4), BLUE, alpha=0.6, label="Mainshocks"
+        )
         ax.plot(x[flagged], y[flagged], "D", color=RED, mfc="none", ms=13, label="Anomalous")
         ax.legend(fontsize=9)
         parts.append("<h2>Map</h2>" + _image(ax, "Map of the mainshocks"))
