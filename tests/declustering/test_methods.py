@@ -113,7 +113,7 @@ def test_nearest_neighbours_on_the_whole_globe():
 
 
 def test_agrees_with_bruces(catalog):
-    import bruces
+    bruces = pytest.importorskip("bruces")
 
     events = catalog.events
     theirs = bruces.Catalog(
