@@ -25,7 +25,11 @@ def okada() -> Iterator[Row]:
         triangle = np.array([[0, 0, -7e3], [3e3, 0, -7e3], [0, 1e3, -1e4]])
         sources, slips = np.tile(triangle, (100, 1, 1)), np.tile([1.0, 0, 0], (100, 1))
         theirs = seconds(lambda: cutde.strain_free(points, sources, slips, 0.25), 1)
-        beside = versus("cutde, for a triangle", theirs * thread_count() / (100 * count), ours)
+        beside = versus(
+            "cutde, a million triangle pairs",
+            1e6 * theirs * thread_count() / (100 * count),
+            1e6 * ours,
+        )
     yield Row(
         "Okada stress, for each core", 1e-6 / ours, 2, beside, "million pairs/s", at_least=True
     )

@@ -23,9 +23,7 @@ print(took, m.peak_megabytes(), *found)
 def calibration() -> Iterator[Row]:
     data("moutote2021")
     scan = ek.scan_foreshocks(ek.datasets.moutote2021())
-    found = []
-    took = seconds(lambda: found.append(scan.calibrate(rng=0)), 1)
-    print(found[0], file=sys.stderr)
+    took = seconds(lambda: scan.calibrate(rng=0), 1)
     yield Row("Calibrate the 53 QTM catalogs, 1,000 simulations each", took, 180)
 
 
