@@ -41,8 +41,8 @@ def verdict_table(
 ) -> pd.DataFrame:
     """A row for each mainshock. A test rejects only if it does so under every variant."""
     index = pd.Index([local.mainshock_id for local in local_catalogs], name="mainshock_id")
-    mainshocks = [local.mainshock for local in local_catalogs]
-    table = pd.DataFrame([{k: row[k] for k in _PLACE if k in row} for row in mainshocks], index)
+    mainshocks = [local.catalog._events.iloc[[local._row()]] for local in local_catalogs]
+    table = pd.concat([row.filter(_PLACE) for row in mainshocks]).set_axis(index)
     worst = fits.groupby("mainshock_id")[[*_WORST_OF, "expected"]].max().reindex(index)
     table["mc"] = np.array([analysis.mc for analysis in analyses], float)
     table[["events", "observed"]] = worst[["events", "observed"]].astype("Int64")

@@ -42,7 +42,11 @@ def to_numbers(column: pd.Series, role: str, decimal_point: bool = False) -> Flo
 def _degrees(text: pd.Series, role: str) -> Floats:
     """Degrees from forms such as ``117.5W``, ``N 35.2`` and ``35°12'30"N``."""
     positive, negative = _HEMISPHERES[role]
-    parts = text.astype(object).str.extract(_DEGREES.format(positive, negative)).replace("", np.nan)
+    parts = (
+        text.astype(object)
+        .str.extract(_DEGREES.format(positive, negative))
+        .pipe(lambda found: found.mask(found == ""))
+    )
     as_numbers(text.where(parts[1].isna()), role)  # what did not match must be blank
     degrees, minutes, seconds = (to_numbers(parts[i], f"{role}'s part") for i in (1, 2, 3))
     side = parts[0].fillna(parts[4]).astype(TEXT).str.upper()

@@ -63,6 +63,8 @@ def _settings(source: Source) -> dict[str, str]:
 
 
 def _restored(cells: Any, kind: str) -> pd.Series:
+    if kind == "category":  # of the type that this pandas gives text by default
+        return pd.Series(_restored(cells, "object").tolist(), dtype="category")
     dtype = pd.api.types.pandas_dtype(TEXT if kind == "text" else kind)
     if dtype.kind in "OUT":
         return pd.Series(cells, dtype=TEXT).str.removeprefix("'").astype(dtype)

@@ -35,7 +35,7 @@ def tangle(seed, size=150):
 @pytest.mark.parametrize("fraction", [1, 0.2])
 @pytest.mark.parametrize("name", ["GardnerKnopoff", "Gruenthal", "Uhrhammer"])
 def test_windows_agree_with_seismostats(real, name, fraction):
-    from seismostats.analysis import declustering
+    declustering = pytest.importorskip("seismostats.analysis.declustering")
 
     theirs = declustering.GardnerKnopoffType1(getattr(declustering, f"{name}Window")(), fraction)
     ours = ek.decluster(real, method=name.replace("rK", "r-K").lower(), foreshock_fraction=fraction)

@@ -131,7 +131,7 @@ def test_miyagi_times_are_seen_to_be_days(data):
     "name", ["gcmt_jan15.ndk", "quakeml_usgs.xml", "quakeml_sed.xml", "zmap_obspy.txt"]
 )
 def test_agrees_with_obspy(data, name):
-    import obspy
+    obspy = pytest.importorskip("obspy")
 
     ours = ek.read_catalog(data / "formats" / name).events
     theirs = ek.io.from_obspy(obspy.read_events(data / "formats" / name)).events

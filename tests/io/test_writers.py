@@ -108,14 +108,14 @@ def test_we_read_what_we_write(catalog, tmp_path, name):
 
 @pytest.mark.parametrize("name", ["a.zmap", "a.xml"])
 def test_obspy_opens_it(catalog, tmp_path, name):
-    import obspy
+    obspy = pytest.importorskip("obspy")
 
     ek.write_catalog(catalog, tmp_path / name)
     assert_same_events(ek.io.from_obspy(obspy.read_events(tmp_path / name)), catalog)
 
 
 def test_our_quakeml_meets_the_schema(catalog, tmp_path):
-    from obspy.io.quakeml.core import _validate
+    _validate = pytest.importorskip("obspy.io.quakeml.core")._validate
 
     ek.write_catalog(
         ek.Catalog(catalog.events.assign(event_type=["lp", "own kind", None])), tmp_path / "a.xml"
@@ -124,7 +124,7 @@ def test_our_quakeml_meets_the_schema(catalog, tmp_path):
 
 
 def test_pycsep_opens_it(catalog, tmp_path):
-    import csep
+    csep = pytest.importorskip("csep")
 
     ek.write_catalog(catalog, tmp_path / "a.csv", format="csep")
     assert_same_events(
@@ -133,6 +133,8 @@ def test_pycsep_opens_it(catalog, tmp_path):
 
 
 def test_bridges(catalog):
+    for peer in ("obspy", "csep", "seismostats"):
+        pytest.importorskip(peer)
     labels = ["event_id", "magnitude_type", "event_type"]
     assert ek.io.to_obspy(catalog)[0].preferred_origin().depth == 8123
     assert_same_events(ek.io.from_obspy(ek.io.to_obspy(catalog)), catalog, labels)

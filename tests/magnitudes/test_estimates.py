@@ -127,7 +127,7 @@ def tenths(request):
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 def test_agrees_with_seismostats(tenths):
-    from seismostats import analysis
+    analysis = pytest.importorskip("seismostats.analysis")
 
     catalog = of(tenths)
     np.random.seed(0)  # noqa: NPY002

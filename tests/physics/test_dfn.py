@@ -38,7 +38,7 @@ def test_stress_from_the_main_fault():
 
 @given(st.integers(0, 10**6))
 def test_any_strike_against_a_long_fault_in_three_dimensions(seed):
-    from cutde import fullspace
+    fullspace = pytest.importorskip("cutde.fullspace")
 
     rng = np.random.default_rng(seed)
     strike, sense = rng.uniform(0, 360, 2), rng.choice([-1, 1], 2)

@@ -31,7 +31,8 @@ def test_one_element_cycle():
     assert run.slips.slip.to_numpy() == pytest.approx(0.639, abs=0.001)
 
 
-def test_slip_keeps_up_with_loading(run):
+def test_slip_keeps_up_with_loading():
+    run = fs.simulate(fs.example(), n_events=40_000, rng=0)  # many cycles of the slowest fault
     elements = run.system.elements
     slip = run.slips.groupby("element").slip.sum().reindex(elements.index, fill_value=0)
     loading = elements.slip_rate * run.catalog.end * 86400

@@ -26,7 +26,10 @@ def clusters(catalog):
 @given(st.integers(0, 10**6))
 def test_triggers_against_all_pairs(seed):
     rng = np.random.default_rng(seed)
-    t, m = np.sort(rng.uniform(0, 100, 200)), (5.6 + rng.exponential(0.43, 200)).round(1)
+    t, m = (
+        np.sort(rng.uniform(0, 100, 200)),
+        (5.6 + rng.exponential(0.43, 200)).round(1).clip(max=9.5),
+    )
     x, y = rng.normal(0, 150, (2, 200))
     length = 2 * (7 * 10 ** (1.5 * m + 9.05) / (16 * 30e5)) ** (1 / 3) / 1000
     lag = t - t[:, None]

@@ -85,8 +85,9 @@ class SpaceTimeETAS:
     >>> model = ek.SpaceTimeETAS(
     ...     mu=1, A=0.02, alpha=1.5, c=0.01, p=1.2, D=1, gamma=1, q=2, mc=3, region=box
     ... )
-    >>> model.intensity(ek.Catalog({"t": [9], "magnitude": 3, "x": 0, "y": 0}), 1, x=0, y=0)
-    0.0001
+    >>> catalog = ek.Catalog({"t": [0], "magnitude": 3, "x": 0, "y": 0})
+    >>> round(model.intensity(catalog, 0.99, x=0, y=0), 5)  # 1 / 10,000 + 0.02 / pi
+    0.00647
     """
 
     mu: float
