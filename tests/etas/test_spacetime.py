@@ -248,12 +248,19 @@ def test_as_the_null_of_a_scan():
         ({"region": None}, "region"),
         ({"fixed": {"tau": 3}}, "tau"),
         ({"fixed": {"q": 1}}, "q"),
+        ({"taper": True, "fixed": {"tau": np.inf}}, "taper=False"),
         ({"neighbours": 3}, "adaptive"),
     ],
 )
 def test_bad_input(catalog, change, message):
     with pytest.raises(ek.EtaskitError, match=message):
         ek.fit_spacetime_etas(catalog, **{"mc": 3, "region": FIJI} | change)
+
+
+def test_too_many_events_are_refused():
+    catalog = ek.Catalog({"t": np.arange(500_001), "magnitude": 3, "x": 0, "y": 0})
+    with pytest.raises(ek.EtaskitError, match="at most 500,000"):
+        ek.fit_spacetime_etas(catalog, mc=3, region=BOX)
 
 
 def test_san_jacinto_scores(data):

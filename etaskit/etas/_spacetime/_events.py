@@ -46,6 +46,13 @@ class Events:
         self.inside = region._holds(*self.places)
         self.targets = np.flatnonzero(self.inside & (self.t >= self.start))
 
+    def require_few_enough(self) -> None:
+        if len(self.t) > MAX_EVENTS:
+            raise InputError(
+                f"the space-time model sums over all pairs, and takes at most {MAX_EVENTS:,} events; "
+                f"there are {len(self.t):,}. Raise mc, or select a smaller area or period"
+            )
+
     def sizes(self, params: Mapping[str, float]) -> Floats:
         """Each kernel's s, in km2."""
         return params["D"] * np.exp(params["gamma"] * self.excess)
@@ -69,11 +76,7 @@ class Events:
         """Run one of `_pairs` for A = 1, in pieces of equal work, and `reduce` each piece."""
         from etaskit.etas._spacetime import _pairs
 
-        if len(self.t) > MAX_EVENTS:
-            raise InputError(
-                f"the space-time model sums over all pairs, and takes at most {MAX_EVENTS:,} events; "
-                f"there are {len(self.t):,}. Raise mc, or select a smaller area or period"
-            )
+        self.require_few_enough()
         c, p, q, size = params["c"], params["p"], params["q"], self.sizes(params)
         peak = np.exp(params["alpha"] * self.excess) * c**-p * (q - 1) / (np.pi * size)
         sources = np.ascontiguousarray(

@@ -17,7 +17,7 @@ from etaskit.etas._fit import data_cautions
 from etaskit.etas._parameters import Bounds, by_name, checked_values
 from etaskit.etas._search import doubts, errors_of
 from etaskit.etas._spacetime._density import Density, Smoother
-from etaskit.etas._spacetime._events import MAX_EVENTS, Events
+from etaskit.etas._spacetime._events import Events
 from etaskit.etas._spacetime._likelihood import NAMES
 from etaskit.etas._spacetime._model import SpaceTimeETAS
 from etaskit.etas._spacetime._result import SpaceTimeFit
@@ -125,6 +125,7 @@ def fit_quietly(
             f"a space-time fit needs at least {_MIN_EVENTS} events at different times, and the region has "
             f"{len(events.targets)} with magnitude >= {mc:g} in that period; check the region, or lower mc"
         )
+    events.require_few_enough()
     axes, density = coordinates(events.end - events.start, options), None
     with progress_bar("Fitting space-time ETAS", None, progress, " passes") as bar:
         best = _uniform(catalog, mc, events, options, bar.update)
@@ -184,6 +185,8 @@ def _checked(given: dict[str, Any]) -> dict[str, Any]:
     names, neighbours = NAMES[: 8 + options["taper"]], given["neighbours"]
     if (fixed := checked_values("fixed", given["fixed"], names)).get("A") == 0:
         raise InputError("A cannot be fixed at 0 in a space-time fit")
+    if fixed.get("tau") == math.inf:
+        raise InputError("for an infinite tau, pass taper=False")
     if neighbours is not None and options["background"] == "uniform":
         raise InputError("neighbours= needs background='adaptive'")
     return options | {
@@ -206,7 +209,7 @@ def _uniform(
     region, count = events.surface.region, len(events.targets)
     axes, even = coordinates(events.end - events.start, options), np.full(count, 1 / region.area)
     x = starting_point(events, axes, STARTS[0])
-    if count > _LARGE and len(events.t) <= MAX_EVENTS:
+    if count > _LARGE:
         early = Events(
             catalog,
             mc,

@@ -1,6 +1,5 @@
 """RSQSim's own catalog and list files."""
 
-import io
 from pathlib import Path
 from typing import Any
 
@@ -83,13 +82,8 @@ def read_rsqsim(path: PathLike, system: FaultSystem, *, medium: Medium = CRUST) 
         len(_checks.instance("system", system, FaultSystem, "use read_faults").elements),
     )
     try:
-        table = pd.read_csv(
-            io.StringIO(read_text(path).rpartition(_HEADER_END)[2]),
-            sep=r"\s+",
-            header=None,
-            dtype=float,
-            float_precision="round_trip",
-        )
+        lines = read_text(path).rpartition(_HEADER_END)[2].strip().splitlines()
+        table = pd.DataFrame(np.loadtxt(lines, ndmin=2) if lines else None)
     except ValueError as error:
         raise InputError(f"{path} is not an RSQSim catalog: {error}") from None
     if (
