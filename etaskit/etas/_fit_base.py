@@ -13,8 +13,11 @@ from etaskit._display import Displayed, Summary
 from etaskit._types import Floats, PathLike, Seed
 from etaskit.catalog import Catalog
 from etaskit.etas import _plotting, _resampling
+from etaskit.etas._observations import Observations
+from etaskit.etas._replicas import magnitude_law, replica
 from etaskit.etas._residuals import Diagnosis, diagnosis
 from etaskit.etas._samples import ParameterSamples
+from etaskit.magnitudes._gutenberg_richter import LN10
 
 UNITS = {"mu": "1/day", "A": "day^(p-1)", "alpha": "1/magnitude", "c": "day", "blind_time": "day"}
 UNITS |= {"tau": "day", "D": "km2", "gamma": "1/magnitude"}
@@ -80,6 +83,19 @@ class Fit(Displayed):
     def _refit(self, catalog: Catalog, held: dict[str, float] | None = None) -> Fit:
         """The same fit on another catalog, or with more parameters held."""
         raise NotImplementedError
+
+    def _observations(self) -> Observations:
+        """The complete events up to the period's end, wherever they lie."""
+        raise NotImplementedError
+
+    def _replica(self, rng: np.random.Generator, max_events: int) -> Catalog:
+        law = magnitude_law(self.model, self._observations())
+        options = {
+            "b_value": law.beta / LN10,
+            "max_magnitude": law.largest,
+            "max_events": max_events,
+        }
+        return replica(self.model, self.catalog, self.start, self.end, rng, options)
 
     def profile(self, *, level: float = 0.95) -> pd.DataFrame:
         """Profile-likelihood intervals: each free parameter's ``estimate``, ``low`` and ``high``.

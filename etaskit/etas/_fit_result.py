@@ -24,9 +24,7 @@ from etaskit.etas._model import ETAS
 from etaskit.etas._observations import Observations
 from etaskit.etas._parameters import Space
 from etaskit.etas._posterior import posterior
-from etaskit.etas._replicas import magnitude_law, replica
 from etaskit.etas._samples import ParameterSamples
-from etaskit.magnitudes._gutenberg_richter import LN10
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -155,15 +153,6 @@ class ETASFit(Fit):
             period=(self.start, self.end),
             **options,
         )
-
-    def _replica(self, rng: np.random.Generator, max_events: int) -> Catalog:
-        law = magnitude_law(self.model, self._observations())
-        options = {
-            "b_value": law.beta / LN10,
-            "max_magnitude": law.largest,
-            "max_events": max_events,
-        }
-        return replica(self.model, self.catalog, self.start, self.end, rng, options)
 
     def _summary(self) -> Summary:
         model = self.model

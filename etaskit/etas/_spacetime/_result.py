@@ -17,11 +17,10 @@ from etaskit._storage import storable
 from etaskit._types import Floats, Instant
 from etaskit.catalog import Catalog
 from etaskit.etas._fit_base import Fit
-from etaskit.etas._replicas import magnitude_law, replica
+from etaskit.etas._observations import Observations
 from etaskit.etas._spacetime import _maps
 from etaskit.etas._spacetime._model import Score, SpaceTimeETAS
 from etaskit.etas._spacetime._search import coordinates
-from etaskit.magnitudes._gutenberg_richter import LN10
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,16 +91,8 @@ class SpaceTimeFit(Fit):
             **options,
         )
 
-    def _replica(self, rng: np.random.Generator, max_events: int) -> Catalog:
-        law = magnitude_law(
-            self.model, self.model._events(self.catalog, self.start, self.end).times
-        )
-        options = {
-            "b_value": law.beta / LN10,
-            "max_magnitude": law.largest,
-            "max_events": max_events,
-        }
-        return replica(self.model, self.catalog, self.start, self.end, rng, options)
+    def _observations(self) -> Observations:
+        return Observations.of(self.catalog, self.model.mc, self.start, self.end)
 
     def _summary(self) -> Summary:
         adaptive = f"adaptive, with {self.options['neighbours']} neighbours"
