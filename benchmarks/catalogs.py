@@ -11,7 +11,7 @@ import pandas as pd
 
 import etaskit as ek
 from benchmarks.measure import Row, data, peak_megabytes, peer, seconds, versus
-from etaskit.io._qtm import qtm_text
+from etaskit.io.formats._qtm import qtm_text
 
 
 def scattered(size: int, first: int = 0) -> ek.Catalog:

@@ -7,7 +7,7 @@ import pandas as pd
 
 import etaskit as ek
 from benchmarks.measure import Row, data, peak_megabytes, peer, seconds, versus
-from etaskit._parallel import thread_count
+from etaskit._support._parallel import thread_count
 from etaskit.physics import fault_system, halfspace
 
 SOUTHERN_CALIFORNIA = ek.Box(longitude=-116.9, latitude=33.9, width=200)

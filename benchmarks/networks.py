@@ -10,6 +10,7 @@ from benchmarks.measure import Row, peak_megabytes, seconds, versus
 from etaskit.physics import dfn
 from etaskit.physics.dfn._driver import initial_state
 from etaskit.physics.dfn._scheduler import step_element
+from etaskit.physics.dfn._settings import NetworkSettings
 
 YEAR = 365.25
 
@@ -34,7 +35,7 @@ def thousand_faults() -> Iterator[Row]:
     speed = done.initial_speed[done.network.elements["fault"]]
 
     def baseline(days: float) -> None:
-        state = initial_state(done.network, speed, speed < 0, done.settings)
+        state = initial_state(done.network, speed, speed < 0, NetworkSettings.among(done.settings))
         _step_everything(
             state.elements, state.laws, state.matrix.reshape(len(speed), -1), days * 86400
         )

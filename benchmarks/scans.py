@@ -10,7 +10,7 @@ import numpy as np
 
 import etaskit as ek
 from benchmarks.measure import Row, data, seconds
-from etaskit.io._qtm import qtm_text
+from etaskit.io.formats._qtm import qtm_text
 
 _SCAN = """
 import sys, etaskit as ek, benchmarks.measure as m

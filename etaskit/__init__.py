@@ -1,10 +1,9 @@
 """ETAS fitting, simulation and foreshock-anomaly scans for earthquake catalogs."""
 
 from etaskit import comparison, datasets, io, physics, sequences
-from etaskit._errors import EtaskitError, EtaskitWarning
-from etaskit._storage import load, save
-from etaskit._version import __version__
+from etaskit._support.internal import EtaskitError, EtaskitWarning, __version__, load, save
 from etaskit.catalog import Box, Catalog, Circle, Polygon, Rectangle, Region, merge_catalogs
+from etaskit.catalog.internal import Curve
 from etaskit.comparison import FitComparison, FitGrid, compare_fits, fit_etas_grid
 from etaskit.declustering import (
     Declustering,
@@ -14,18 +13,16 @@ from etaskit.declustering import (
 )
 from etaskit.etas import (
     ETAS,
-    Curve,
     Diagnosis,
     ETASFit,
-    Forecast,
     ParameterSamples,
     Score,
     SpaceTimeETAS,
     SpaceTimeFit,
     fit_etas,
     fit_spacetime_etas,
-    forecast,
 )
+from etaskit.forecasting import Forecast, forecast
 from etaskit.foreshocks import (
     ROC,
     Calibration,

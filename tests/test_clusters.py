@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import etaskit as ek
-from etaskit import _parallel
+from etaskit._support import _parallel
 from etaskit.cli import main
 from tests.storable import assert_same
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from etaskit.datasets._demo import demo_catalog
-from etaskit.io._qtm import qtm_text
+from etaskit.io.formats._qtm import qtm_text
 
 ROOT = Path(__file__).parents[1]
 BLOCK = re.compile(r"```python\n(.*?)```", re.DOTALL)

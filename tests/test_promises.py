@@ -12,7 +12,7 @@ import pytest
 import typer
 
 import etaskit as ek
-from etaskit import _storage
+from etaskit._support import _storage
 from etaskit.cli._app import app
 from tests.storable import assert_same
 

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from etaskit._errors import RowError
-from etaskit._types import Booleans, Floats
+from etaskit._support.internal import Booleans, Floats, RowError
 
 # Compact strings with NaN for missing values: pandas 3's default, spelled for 2.2 as well.
 TEXT: Any = "str" if int(pd.__version__.split(".")[0]) >= 3 else "string[pyarrow_numpy]"

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from etaskit._errors import InputError, warn
-from etaskit._types import Booleans, Floats, Integers
+from etaskit._support.internal import Booleans, Floats, InputError, Integers, warn
 from etaskit.catalog._cells import as_numbers, as_text, cast_all, refuse
 from etaskit.catalog._event_types import spell_event_types
 from etaskit.catalog._time import as_times, to_micros

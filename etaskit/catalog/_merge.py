@@ -5,12 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._errors import InputError, warn
-from etaskit._types import Floats, Integers
-from etaskit.catalog._catalog import Catalog, require_catalog
+from etaskit._support.internal import Floats, InputError, Integers, checks, warn
+from etaskit.catalog._axis import TimeAxis
+from etaskit.catalog._catalog import Catalog, axis_of, require_catalog, trusted
 from etaskit.catalog._projection import distance
-from etaskit.catalog._time import DAY, to_micros
 
 MAX_CANDIDATE_PAIRS = 20_000_000
 _REVISED_SECONDS = 60
@@ -50,15 +48,13 @@ def merge_catalogs(
     if len({part.origin is None for part in parts}) > 1:
         raise InputError("some catalogs have dates and some do not; give those an origin=")
     limits = [
-        np.nan if max_seconds is None else _checks.number("max_seconds", max_seconds, above=0),
-        _checks.number("max_distance", max_distance, above=0, infinite=True),
-        _checks.number(
-            "max_magnitude_difference", max_magnitude_difference, above=0, infinite=True
-        ),
+        np.nan if max_seconds is None else checks.number("max_seconds", max_seconds, above=0),
+        checks.number("max_distance", max_distance, above=0, infinite=True),
+        checks.number("max_magnitude_difference", max_magnitude_difference, above=0, infinite=True),
     ]
-    origin = parts[0]._origin
-    shifts = [((part._origin or 0) - (origin or 0)) / DAY for part in parts]
-    tables = [_labelled(part, name, origin) for name, part in zip(named, parts, strict=True)]
+    axis = axis_of(parts[0])
+    shifts = [axis.shift_from(axis_of(part)) for part in parts]
+    tables = [_labelled(part, name, axis) for name, part in zip(named, parts, strict=True)]
     merged, listed = tables[0], sum(map(len, tables))
     for table in tables[1:]:
         new = table.drop(index=_duplicates(merged, table, limits))
@@ -69,13 +65,13 @@ def merge_catalogs(
         edge + shift for p, shift in zip(parts, shifts, strict=True) for edge in (p.start, p.end)
     ]
     edges += merged["t"].iloc[[0, -1]].tolist() if len(merged) else []
-    return Catalog._trusted(merged, origin, min(edges), max(edges))
+    return trusted(merged, axis, min(edges), max(edges))
 
 
-def _labelled(catalog: Catalog, name: object, origin: int | None) -> pd.DataFrame:
+def _labelled(catalog: Catalog, name: object, axis: TimeAxis) -> pd.DataFrame:
     events = catalog.events
-    if origin is not None and origin != catalog._origin:
-        events["t"] = (to_micros(events["time"]) - origin) / DAY
+    if axis != axis_of(catalog):
+        events["t"] = axis.days(events["time"], "time")
     if "source" in events:
         events.insert(events.shape[1], f"source_{events.shape[1]}", events.pop("source"))
     return events.assign(source=name)

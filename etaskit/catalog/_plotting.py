@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit._errors import InputError
-from etaskit._figures import BLUE, axes
-from etaskit._types import Floats
+from etaskit._support.internal import BLUE, Floats, InputError, axes
 from etaskit.catalog._projection import central_longitude, wrap
 
 if TYPE_CHECKING:
@@ -18,7 +16,7 @@ if TYPE_CHECKING:
 _SIZED = 5000  # only the largest events get markers of their own size, which is slow to draw
 
 
-def time_axis(table: pd.DataFrame, ax: Axes) -> Any:
+def label_time_axis(table: pd.DataFrame, ax: Axes) -> Any:
     """Label the x axis with dates if `table` has them, else days, and return its values."""
     if "time" not in table:
         ax.set_xlabel("Time (days)")
@@ -65,7 +63,7 @@ def magnitude_time(events: pd.DataFrame, ax: Axes | None) -> Axes:
     """Magnitude against time."""
     ax = axes(ax)
     magnitude = events["magnitude"].to_numpy()
-    draw_events(ax, time_axis(events, ax), magnitude, magnitude)
+    draw_events(ax, label_time_axis(events, ax), magnitude, magnitude)
     ax.set_ylabel("Magnitude")
     return ax
 
@@ -73,7 +71,7 @@ def magnitude_time(events: pd.DataFrame, ax: Axes | None) -> Axes:
 def cumulative(events: pd.DataFrame, ax: Axes | None) -> Axes:
     """The number of events so far, against time."""
     ax = axes(ax)
-    ax.step(time_axis(events, ax), np.arange(1, len(events) + 1), where="post", color=BLUE)
+    ax.step(label_time_axis(events, ax), np.arange(1, len(events) + 1), where="post", color=BLUE)
     ax.set_ylabel("Cumulative number")
     return ax
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from etaskit._types import Floats
+from etaskit._support.internal import Floats
 
 MIN_KM_PER_DEGREE = 110.5  # of latitude, at the equator
 

@@ -6,29 +6,30 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar, Protocol
 
 import numpy as np
+import pandas as pd
 
-from etaskit import _checks
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Booleans, Floats
+from etaskit._support.internal import Booleans, Floats, InputError, checks, storable
 from etaskit.catalog._projection import MIN_KM_PER_DEGREE, ellipsoid, from_local, to_local, wrap
 
-if TYPE_CHECKING:
-    from etaskit.catalog._catalog import Catalog
-
 _EDGE = 1e-9  # degrees or km by which a point may miss an edge and still be inside
+
+
+class _Columns(Protocol):
+    """What a region needs of a catalog, which itself depends on regions."""
+
+    def __getitem__(self, name: str) -> pd.Series: ...
 
 
 class Region(ABC):
     """An area that holds epicentres. Edges are included."""
 
-    def contains(self, catalog: Catalog) -> Booleans:
+    def contains(self, catalog: _Columns) -> Booleans:
         """Which events of `catalog` lie inside. Events without a location do not."""
         names = ("longitude", "latitude") if self._geographic else ("x", "y")
-        return self._holds(*(catalog._values(name) for name in names))
+        return self._holds(*(catalog[name].to_numpy() for name in names))
 
     @property
     def area(self) -> float:
@@ -67,7 +68,7 @@ class Rectangle(Region):
 
     def __post_init__(self) -> None:
         for name in ("west", "east"):
-            _checks.number(name, getattr(self, name), at_least=-360, at_most=360)
+            checks.number(name, getattr(self, name), at_least=-360, at_most=360)
         for name in ("south", "north"):
             _latitude(name, getattr(self, name))
         if self.north <= self.south:
@@ -101,12 +102,12 @@ class _Centred(Region):
     y: float | None = None
 
     def __post_init__(self) -> None:
-        if _is_geographic(self):
-            _checks.number("longitude", self.longitude, at_least=-360, at_most=360)
+        if _checked_geographic(self):
+            checks.number("longitude", self.longitude, at_least=-360, at_most=360)
             _latitude("latitude", self.latitude)
         else:
-            _checks.number("x", self.x)
-            _checks.number("y", self.y)
+            checks.number("x", self.x)
+            checks.number("y", self.y)
 
     @property
     def _geographic(self) -> bool:
@@ -169,9 +170,9 @@ class Box(_Centred):
     def __post_init__(self) -> None:
         super().__post_init__()
         limit = 10_000 if self._geographic else None
-        _checks.number("width", self.width, above=0, at_most=limit)
+        checks.number("width", self.width, above=0, at_most=limit)
         if self.height is not None:
-            _checks.number("height", self.height, above=0, at_most=limit)
+            checks.number("height", self.height, above=0, at_most=limit)
 
     @property
     def _half(self) -> tuple[float, float]:
@@ -198,7 +199,7 @@ class Circle(_Centred):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _checks.number("radius", self.radius, above=0, at_most=9_900 if self._geographic else None)
+        checks.number("radius", self.radius, above=0, at_most=9_900 if self._geographic else None)
 
     @property
     def _reach(self) -> float:
@@ -229,9 +230,9 @@ class Polygon(Region):
     def __post_init__(self) -> None:
         import shapely
 
-        names = ("longitude", "latitude") if _is_geographic(self) else ("x", "y")
+        names = ("longitude", "latitude") if _checked_geographic(self) else ("x", "y")
         for name in names:
-            check = _latitude if name == "latitude" else _checks.number
+            check = _latitude if name == "latitude" else checks.number
             values = tuple(check(name, value) for value in np.atleast_1d(getattr(self, name)))
             object.__setattr__(self, name, values)
         first, second = (len(getattr(self, name)) for name in names)
@@ -240,10 +241,10 @@ class Polygon(Region):
                 f"a polygon needs 3 or more vertices, and got {first} {names[0]} and "
                 f"{second} {names[1]} values"
             )
-        outline = self._outline()
-        if abs(outline[0, 0] - outline[0, -1]) > 1:
+        ring = self._outline()
+        if abs(ring[0, 0] - ring[0, -1]) > 1:
             raise InputError("the polygon goes round a pole; use ek.Circle or ek.Rectangle")
-        if not (shape := shapely.Polygon(outline.T)).is_valid:
+        if not (shape := shapely.Polygon(ring.T)).is_valid:
             raise InputError(
                 f"the polygon is not simple ({shapely.is_valid_reason(shape)}); "
                 "list the vertices in order along the edge"
@@ -265,14 +266,34 @@ class Polygon(Region):
     def _holds(self, east: Floats, north: Floats) -> Booleans:
         import shapely
 
-        outline = self._outline()
+        ring = self._outline()
         if self._geographic:
-            east = wrap(east, (outline[0].min() + outline[0].max()) / 2)
-        shape = shapely.Polygon(outline.T).buffer(_EDGE, join_style="mitre")
+            east = wrap(east, (ring[0].min() + ring[0].max()) / 2)
+        shape = shapely.Polygon(ring.T).buffer(_EDGE, join_style="mitre")
         return shapely.intersects_xy(shape, east, north)
 
 
-def _is_geographic(region: Any) -> bool:
+def require_region(value: object, name: str = "region") -> Region:
+    """Return `value`, if it is a region."""
+    return checks.instance(name, value, Region, "such as ek.Rectangle")
+
+
+def is_geographic(region: Region) -> bool:
+    """Whether the region is in longitude and latitude, rather than x and y."""
+    return region._geographic  # noqa: SLF001
+
+
+def holds(region: Region, east: Floats, north: Floats) -> Booleans:
+    """Which points, in the region's own coordinates, lie inside it."""
+    return region._holds(east, north)  # noqa: SLF001
+
+
+def outline(region: Region) -> Floats:
+    """Two rows of coordinates that trace the edge and return to their start."""
+    return region._outline()  # noqa: SLF001
+
+
+def _checked_geographic(region: Region) -> bool:
     given = [
         name for name in ("longitude", "latitude", "x", "y") if getattr(region, name) is not None
     ]
@@ -284,7 +305,7 @@ def _is_geographic(region: Any) -> bool:
 
 
 def _latitude(name: str, value: Any) -> float:
-    if abs(degrees := _checks.number(name, value)) > 90:
+    if abs(degrees := checks.number(name, value)) > 90:
         raise InputError(
             f"{name}={degrees:g} is beyond 90 degrees; are latitude and longitude swapped?"
         )

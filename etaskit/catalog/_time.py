@@ -10,8 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from etaskit._errors import InputError
-from etaskit._types import Booleans, Floats, Integers
+from etaskit._support.internal import Booleans, Floats, InputError, Integers
 from etaskit.catalog._cells import TEXT, cast_all, refuse
 
 DAY = 86_400_000_000  # microseconds

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from etaskit._errors import EtaskitError
-from etaskit._version import __version__
+from etaskit._support.internal import EtaskitError, __version__
 from etaskit.cli._decluster import decluster
 from etaskit.cli._demo import demo
 from etaskit.cli._files import convert, info

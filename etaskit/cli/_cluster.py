@@ -3,8 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
-from etaskit._errors import InputError
-from etaskit._optional import require
+from etaskit._support.internal import InputError, require
 
 
 @contextlib.contextmanager

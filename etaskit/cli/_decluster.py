@@ -5,13 +5,12 @@ from typing import Annotated
 
 import typer
 
-from etaskit.catalog import Catalog
+from etaskit.catalog.internal import axis_of, trusted
 from etaskit.cli._options import Files, Reader, number_or_text, option, pairs
 from etaskit.declustering import decluster as decluster_catalog
-from etaskit.declustering._decluster import METHODS
-from etaskit.declustering._poisson import MIN_EVENTS
+from etaskit.declustering.internal import METHODS, MIN_EVENTS
 from etaskit.io import write_catalog
-from etaskit.io._write import output_format
+from etaskit.io.internal import output_format
 
 
 def decluster(
@@ -48,4 +47,4 @@ def decluster(
         write_catalog(result.catalog, output)
     if labels is not None:
         events = catalog.events.join(result.table, lsuffix="_original")
-        write_catalog(Catalog._trusted(events, catalog._origin, catalog.start, catalog.end), labels)
+        write_catalog(trusted(events, axis_of(catalog), catalog.start, catalog.end), labels)

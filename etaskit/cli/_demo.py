@@ -6,14 +6,13 @@ from typing import Annotated
 import numpy as np
 import typer
 
-from etaskit import _checks
-from etaskit._files import replacing
+from etaskit._support.internal import checks, replacing
 from etaskit.cli._options import option
-from etaskit.datasets._demo import TRANSIENT_DAYS, TRANSIENT_RATE, demo_catalog
+from etaskit.datasets.internal import TRANSIENT_DAYS, TRANSIENT_RATE, demo_catalog
 from etaskit.foreshocks import scan_foreshocks
-from etaskit.foreshocks._export import write_scan
+from etaskit.foreshocks.internal import write_scan
 from etaskit.io import read_catalog
-from etaskit.io._qtm import qtm_text
+from etaskit.io.internal import qtm_text
 
 
 def demo(
@@ -23,7 +22,7 @@ def demo(
     seed: Annotated[int, option("Seed of the simulation.")] = 0,
 ) -> None:
     """Simulate a catalog with planted transients, scan it, and say which were found."""
-    catalog, planted = demo_catalog(_checks.generator(seed))
+    catalog, planted = demo_catalog(checks.generator(seed))
     output.mkdir(parents=True, exist_ok=True)
     path = output / "synthetic_qtm.hypo"
     with replacing(path) as temporary:

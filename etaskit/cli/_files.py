@@ -5,10 +5,10 @@ from typing import Annotated
 
 import typer
 
-from etaskit._errors import InputError
+from etaskit._support.internal import InputError
 from etaskit.cli._options import Files, Reader, option
 from etaskit.io import write_catalog
-from etaskit.io._write import output_format
+from etaskit.io.internal import output_format
 from etaskit.magnitudes import estimate_b, estimate_mc
 
 

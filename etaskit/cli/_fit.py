@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from etaskit._storage import save
+from etaskit._support.internal import save
 from etaskit.cli._options import Files, Reader, instant, number_or_text, option, pairs
-from etaskit.etas._fit import fit_quietly
+from etaskit.etas.internal import TemporalSettings, fit_temporal
 
 
 def fit(
@@ -25,15 +25,13 @@ def fit(
     """Fit the temporal ETAS model and print the result."""
     fixed = {name: number_or_text(value) for name, value in pairs("--fix", fix or []).items()}
     catalog = read(files)
-    period = (instant(start, catalog), instant(end, catalog))
-    result = fit_quietly(
+    settings = TemporalSettings.among(locals())
+    result = fit_temporal(
         catalog,
-        mc=mc,
-        period=period,
-        method=method,
-        fixed=fixed,
-        incompleteness=incompleteness,
-        background=background,
+        mc,
+        settings,
+        start=instant(start, catalog),
+        end=instant(end, catalog),
         progress=True,
     )
     typer.echo(result)

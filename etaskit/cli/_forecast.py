@@ -5,11 +5,11 @@ from typing import Annotated
 
 import typer
 
-from etaskit._storage import save
+from etaskit._support.internal import save
+from etaskit.catalog.internal import axis_of, history_of
 from etaskit.cli._options import Files, Reader, instant, number_or_text, option, pairs
 from etaskit.etas import fit_etas
-from etaskit.etas import forecast as simulate_forecast
-from etaskit.etas._replicas import history_of
+from etaskit.forecasting import forecast as simulate_forecast
 
 
 def forecast(
@@ -37,7 +37,7 @@ def forecast(
     past = (
         catalog
         if start is None
-        else history_of(catalog, catalog._day(instant(start, catalog), "--start"), True)
+        else history_of(catalog, axis_of(catalog).day(instant(start, catalog), "--start"), True)
     )
     fit = fit_etas(past, mc=mc, fixed=fixed, incompleteness=incompleteness)
     result = simulate_forecast(

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 
 import typer
 
-from etaskit._errors import EtaskitError, InputError
+from etaskit._support.internal import EtaskitError, InputError
 from etaskit.catalog import Catalog, Rectangle
 from etaskit.io import read_catalog
 

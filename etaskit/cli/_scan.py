@@ -1,19 +1,23 @@
 """``etaskit scan``."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from etaskit import _checks, datasets
-from etaskit._errors import InputError
+from etaskit import datasets
+from etaskit._support.internal import InputError, checks
 from etaskit.catalog import Catalog
 from etaskit.cli._cluster import cluster
 from etaskit.cli._options import Reader, instant, number_or_text, option, rectangle
-from etaskit.foreshocks import scan_foreshocks
-from etaskit.foreshocks._export import FIGURES, write_scan
+from etaskit.foreshocks import LocalCatalog, scan_foreshocks
+from etaskit.foreshocks.internal import FIGURES, write_scan
 
-_DATASETS: dict[str, Any] = {"moutote2021": datasets.moutote2021, "qtm": datasets.qtm}
+_DATASETS: dict[str, Callable[[], Catalog | list[LocalCatalog]]] = {
+    "moutote2021": datasets.moutote2021,
+    "qtm": datasets.qtm,
+}
 
 
 def scan(
@@ -53,12 +57,12 @@ def scan(
     """Scan for foreshock anomalies, and write a report, tables, figures and the saved scan."""
     if bool(files) == bool(dataset):
         raise InputError("give either catalog files or --dataset")
-    _checks.choice("--figures", figures, FIGURES)
+    checks.choice("--figures", figures, FIGURES)
     if calibrate:
-        _checks.count("--calibrate", calibrate, at_least=10, at_most=100_000)
+        checks.count("--calibrate", calibrate, at_least=10, at_most=100_000)
     if output.exists() and not output.is_dir():
         raise InputError(f"--output must be a folder, but {output} is a file")
-    data = read(files) if files else _DATASETS[_checks.choice("--dataset", dataset, _DATASETS)]()
+    data = read(files) if files else _DATASETS[checks.choice("--dataset", dataset, _DATASETS)]()
     catalog = data if isinstance(data, Catalog) else None
     with cluster(scheduler):
         result = scan_foreshocks(

@@ -10,22 +10,25 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError, warn
-from etaskit._parallel import progress_bar
-from etaskit._storage import storable
-from etaskit._types import Seed
+from etaskit._support.internal import (
+    Displayed,
+    InputError,
+    Seed,
+    Summary,
+    checks,
+    progress_bar,
+    storable,
+    warn,
+)
 from etaskit.catalog import Catalog
+from etaskit.catalog.internal import catalog_of
 from etaskit.comparison import _plotting
 from etaskit.comparison._matching import Experiment, curve, match
 from etaskit.etas import ETAS
-from etaskit.etas._observations import Observations
-from etaskit.etas._parameters import NAMES, checked_values
-from etaskit.etas._pooled import fit_pooled
-from etaskit.magnitudes._gutenberg_richter import LN10, GutenbergRichter
+from etaskit.etas.internal import TEMPORAL, Observations, checked_values, fit_pooled
+from etaskit.magnitudes.internal import LN10, MagnitudeLaw
 from etaskit.sequences import Stack, stack
-from etaskit.sequences._stack import SIDES, catalog_of
+from etaskit.sequences.internal import SIDES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -72,7 +75,7 @@ class EnsembleFit(Displayed):
     @property
     def params(self) -> pd.Series:
         """mu, A, alpha, c and p. The paper's K is A, and its alpha is ours over ln 10."""
-        return pd.Series({name: getattr(self.model, name) for name in NAMES}, name="estimate")
+        return pd.Series({name: getattr(self.model, name) for name in TEMPORAL}, name="estimate")
 
     def plot(self, ax: Any = None) -> list[Axes]:
         """Draw both stacks (the paper's figs. 12 and 13)."""
@@ -132,19 +135,19 @@ def fit_etas_to_ensemble(
     progress : bool
         Show a bar if the fit lasts over a second.
     """
-    sides = _TARGETS[_checks.choice("target", target, _TARGETS)]
+    sides = _TARGETS[checks.choice("target", target, _TARGETS)]
     if not isinstance(catalogs, list | tuple):
         raise InputError(f"catalogs must be a list, got {type(catalogs).__name__}")
-    _checks.number("before", before, above=0.01), _checks.number("after", after, above=0.01)
+    checks.number("before", before, above=0.01), checks.number("after", after, above=0.01)
     observed = stack(catalogs, before=before, after=after, min_magnitude=min_magnitude, mc=mc)
-    members, random = [catalog_of(item) for item in catalogs], _checks.generator(rng)
-    law = GutenbergRichter.checked(b_value, mc, max_magnitude)
-    days = _checks.number("duration", duration, above=before + after)
-    runs = _checks.count("simulations", simulations, at_least=100, at_most=100_000)
+    members, random = [catalog_of(item) for item in catalogs], checks.generator(rng)
+    law = MagnitudeLaw.checked(b_value, mc, max_magnitude)
+    days = checks.number("duration", duration, above=before + after)
+    runs = checks.count("simulations", simulations, at_least=100, at_most=100_000)
     experiment = Experiment(observed, law, days, min_magnitude, runs)
 
     held = checked_values(
-        "fixed", {"alpha": LN10} if fixed is None and target != "likelihood" else fixed
+        "fixed", {"alpha": LN10} if fixed is None and target != "likelihood" else fixed, TEMPORAL
     )
     pooled = fit_pooled([Observations.of(each, mc, None, None) for each in members], mc, held)
     model, stderr, cautions = pooled.model, pooled.stderr, pooled.cautions
@@ -180,7 +183,7 @@ def fit_etas_to_ensemble(
 
 
 def _productivity(catalogs: list[Catalog], stacked: Stack, model: ETAS) -> pd.DataFrame:
-    held = {name: getattr(model, name) for name in NAMES if name != "A"}
+    held = {name: getattr(model, name) for name in TEMPORAL if name != "A"}
     mainshocks = [(catalogs[row.catalog], row.t) for row in stacked.mainshocks.itertuples()]
     periods = {
         "before": [Observations.of(c, model.mc, t - stacked.before, t) for c, t in mainshocks],

@@ -9,15 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from etaskit._display import Displayed, Summary
-from etaskit._errors import EtaskitWarning, InputError
-from etaskit._intervals import binomial_interval
-from etaskit._storage import storable
+from etaskit._numerics.internal import binomial_interval
+from etaskit._support.internal import Displayed, EtaskitWarning, InputError, Summary, storable
+from etaskit.catalog.internal import catalog_of
 from etaskit.comparison import _plotting
 from etaskit.comparison._ensemble_fit import EnsembleFit
 from etaskit.foreshocks import ForeshockScan, LocalCatalog, scan_foreshocks
 from etaskit.sequences import Stack, stack
-from etaskit.sequences._stack import catalog_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,7 +74,8 @@ def compare_ensembles(
     """
     if not isinstance(ensembles, Mapping) or not ensembles:
         raise InputError("ensembles must be a dict, such as {'DFN': runs, 'ETAS': catalogs}")
-    stacks, scans, rows = {}, {}, {}
+    stacks, scans = {}, {}
+    rows: dict[Any, dict[str, float]] = {}
     for name, members in ensembles.items():
         members = members.simulated if isinstance(members, EnsembleFit) else members
         stacked = stacks[name] = (
@@ -116,7 +115,7 @@ def _scan(
         return scan_foreshocks(local_catalogs, mc=mc, n_jobs=n_jobs, progress=progress)
 
 
-def _anomalies(table: pd.DataFrame) -> dict[str, Any]:
+def _anomalies(table: pd.DataFrame) -> dict[str, float]:
     scanned, anomalous = int((table["reason"] == "").sum()), int(table["anomalous"].sum())
     share, low, high = binomial_interval(anomalous, scanned)
     return {

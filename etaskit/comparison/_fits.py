@@ -11,16 +11,24 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError, warn
-from etaskit._storage import storable
-from etaskit._types import Floats, Instant
+from etaskit._support.internal import (
+    Displayed,
+    Floats,
+    InputError,
+    Instant,
+    Record,
+    Summary,
+    checks,
+    storable,
+    warn,
+)
+from etaskit.catalog.internal import Period
 from etaskit.comparison import _plotting
-from etaskit.comparison._held_out import held_out_gains, scored_times
+from etaskit.comparison._held_out import held_out_gains
+from etaskit.comparison._nesting import ratio_test
+from etaskit.comparison._scoring import AnyFit, scored_times, scores_places
 from etaskit.etas import ETASFit
-from etaskit.etas._fit import fit_quietly
-from etaskit.etas._fit_base import Fit
+from etaskit.etas.internal import Fit, TemporalSettings, fit_temporal
 from etaskit.sequences import OmoriFit, fit_omori
 
 if TYPE_CHECKING:
@@ -64,7 +72,7 @@ class FitComparison(Displayed):
 
 
 def compare_fits(
-    fits: Mapping[Any, Any],
+    fits: Mapping[Any, AnyFit],
     *,
     baselines: Sequence[str] = (),
     held_out: tuple[Instant, Instant | None] | None = None,
@@ -120,14 +128,14 @@ def compare_fits(
         for a, b in itertools.permutations(named, 2)
         if table["group"][a] == table["group"][b]
     ]
-    tests = [(a, b, *test) for a, b in pairs if (test := _ratio_test(named[a], named[b]))]
+    tests = [(a, b, *test) for a, b in pairs if (test := ratio_test(named[a], named[b]))]
     columns = ["simpler", "richer", "statistic", "freedom", "p_value"]
     return FitComparison(
         table=table, tests=pd.DataFrame(tests, columns=columns), cautions=tuple(cautions)
     )
 
 
-def row_of(fit: Any) -> dict[str, Any]:
+def row_of(fit: AnyFit) -> Record:
     """One fit's row of a table."""
     free = fit.n_params if isinstance(fit, Fit) else len(fit.params) - len(fit.fixed)
     params = fit.params.drop(["alpha", "c", "p"]) if fit.params.get("A") == 0 else fit.params
@@ -141,7 +149,7 @@ def row_of(fit: Any) -> dict[str, Any]:
             for name in params.index
             for key, value in ((name, params[name]), (f"{name}_stderr", fit.stderr[name]))
         },
-        "branching_ratio": getattr(fit, "branching_ratio", math.nan),
+        "branching_ratio": fit.branching_ratio if isinstance(fit, Fit) else math.nan,
         "n_params": free,
         "log_likelihood": fit.log_likelihood,
         "aic": fit.aic,
@@ -150,10 +158,12 @@ def row_of(fit: Any) -> dict[str, Any]:
     }
 
 
-def _baselines(first: Any, kinds: Sequence[str], taken: Mapping[Any, Any]) -> dict[str, Any]:
-    found: dict[str, Any] = {}
+def _baselines(
+    first: AnyFit, kinds: Sequence[str], taken: Mapping[Any, AnyFit]
+) -> dict[str, AnyFit]:
+    found: dict[str, AnyFit] = {}
     for kind in kinds:
-        if _checks.choice("each baseline", kind, ("poisson", "omori")) in taken or not isinstance(
+        if checks.choice("each baseline", kind, ("poisson", "omori")) in taken or not isinstance(
             first, ETASFit
         ):
             raise InputError(
@@ -161,12 +171,16 @@ def _baselines(first: Any, kinds: Sequence[str], taken: Mapping[Any, Any]) -> di
             )
         if kind == "poisson":
             mc = first.model.completeness or first.model.mc
-            found[kind] = fit_quietly(
-                first.catalog, mc=mc, period=(first.start, first.end), fixed={"A": 0}
+            found[kind] = fit_temporal(
+                first.catalog,
+                mc,
+                TemporalSettings(fixed={"A": 0}),
+                start=first.start,
+                end=first.end,
             )
         else:
             known = first.catalog.select(end=first.end)
-            largest = known._values("t")[known._values("magnitude").argmax()]
+            largest = known["t"].to_numpy()[known["magnitude"].to_numpy().argmax()]
             found[kind] = fit_omori(
                 first.catalog,
                 mc=first.model.mc,
@@ -177,15 +191,13 @@ def _baselines(first: Any, kinds: Sequence[str], taken: Mapping[Any, Any]) -> di
     return found
 
 
-def _groups(fits: list[Any]) -> list[int]:
+def _groups(fits: list[AnyFit]) -> list[int]:
     """Number the distinct sets of scored events. A moved time origin makes no difference."""
     seen: list[tuple[bool, Floats]] = []
     groups = []
     for fit in fits:
-        spatial, times = (
-            hasattr(getattr(fit, "model", None), "region"),
-            np.append(scored_times(fit, fit.start, fit.end), fit.end) - fit.start,
-        )
+        spatial = scores_places(fit)
+        times = np.append(scored_times(fit, Period(fit.start, fit.end)), fit.end) - fit.start
         same = [
             k
             for k, (s, t) in enumerate(seen)
@@ -207,43 +219,3 @@ def _why_apart(table: pd.DataFrame) -> str:
         "the fits are ranked only within each group, because "
         f"{cause}: likelihoods of different data do not compare"
     )
-
-
-def _ratio_test(simple: Any, rich: Any) -> tuple[float, int, float] | None:
-    """Wilks' test, if `simple` is `rich` with more parameters held, in a regular way."""
-    from scipy.stats import chi2
-
-    if type(simple) is not type(rich) or isinstance(simple, OmoriFit) or simple.model.A == 0:
-        return None
-    alike = [
-        (
-            len(f._scored(f.catalog.start, f.end)),
-            f.model.mc,
-            f.options.get("bounds"),
-            f.options.get("background"),
-        )
-        for f in (simple, rich)
-    ]
-    held, also = ({"blind_time": 0, "tau": math.inf} | f.params.to_dict() for f in (simple, rich))
-    held, also = (
-        {k: v for k, v in d.items() if k in f.fixed or k not in f.params}
-        for d, f in ((held, simple), (also, rich))
-    )
-    if (
-        alike[0] != alike[1]
-        or alike[0][3] not in ("constant", "uniform")
-        or not also.items() < held.items()
-    ):
-        return None
-    freed = held.keys() - also.keys() - {"b_value"}
-    if not freed:
-        return None
-    statistic = max(2 * (rich.log_likelihood - simple.log_likelihood), 0.0)
-    p_value = chi2.sf(statistic, len(freed))
-    if any(
-        held[name] in (0, math.inf) for name in freed
-    ):  # on the edge of the space: an even mixture
-        p_value = (
-            p_value + (chi2.sf(statistic, len(freed) - 1) if len(freed) > 1 else statistic < 1e-6)
-        ) / 2
-    return statistic, len(freed), float(p_value)

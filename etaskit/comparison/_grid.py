@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -11,18 +10,23 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import EtaskitError, InputError, warn
-from etaskit._parallel import parallel_map
-from etaskit._storage import storable
-from etaskit._types import PathLike
+from etaskit._support.internal import (
+    Displayed,
+    EtaskitError,
+    InputError,
+    PathLike,
+    Record,
+    Summary,
+    Workers,
+    checks,
+    storable,
+    warn,
+)
 from etaskit.catalog import Catalog
-from etaskit.catalog._catalog import require_catalog
+from etaskit.catalog.internal import keep_columns, require_catalog
 from etaskit.comparison import _plotting
 from etaskit.comparison._fits import row_of
-from etaskit.etas import fit_etas
-from etaskit.etas._fit import fit_quietly
+from etaskit.etas.internal import TemporalSettings, fit_temporal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,24 +84,18 @@ def fit_etas_grid(
     progress : bool
     """
     named = catalogs if isinstance(catalogs, Mapping) else {"catalog": catalogs}
-    variants = {"free": {}} if variants is None else _checks.instance("variants", variants, Mapping)
-    allowed = inspect.signature(fit_etas).parameters.keys() - {
-        "catalog",
-        "mc",
-        "start",
-        "end",
-        "progress",
-    }
+    variants = {"free": {}} if variants is None else checks.instance("variants", variants, Mapping)
+    allowed = TemporalSettings().record().keys()
     for name, keywords in variants.items():
-        if unknown := _checks.instance(f"variants[{name!r}]", keywords, Mapping).keys() - allowed:
+        if unknown := checks.instance(f"variants[{name!r}]", keywords, Mapping).keys() - allowed:
             raise InputError(
                 f"variants[{name!r}] has {sorted(unknown)}; it may have {sorted(allowed)}"
             )
     if np.shape(np.asarray(periods, dtype=object))[1:] != (2,):
         raise InputError(f"periods must be a list of (start, end) pairs, got {periods!r}")
-    thresholds = _checks.array("mc", mc).ravel().tolist()
+    thresholds = checks.array("mc", mc).ravel().tolist()
     light = {
-        name: require_catalog(c)._keep(*c._events.columns.intersection(["t", "time", "magnitude"]))
+        name: keep_columns(require_catalog(c), "t", "time", "magnitude")
         for name, c in named.items()
     }
     cells = list(itertools.product(light, map(tuple, periods), variants, thresholds))
@@ -107,14 +105,8 @@ def fit_etas_grid(
         (light[name], period, dict(variants[variant]), threshold)
         for name, period, variant, threshold in cells
     ]
-    rows = parallel_map(
-        _fit_cell,
-        tasks,
-        n_jobs=n_jobs,
-        progress=progress,
-        description="Fitting",
-        checkpoint=checkpoint,
-    )
+    workers = Workers(n_jobs=n_jobs, progress=progress, checkpoint=checkpoint)
+    rows = workers.map(_fit_cell, tasks, "Fitting")
     keys = [
         {
             "catalog": c,
@@ -132,10 +124,10 @@ def fit_etas_grid(
     return FitGrid(table=table)
 
 
-def _fit_cell(task: tuple[Catalog, Any, dict[str, Any], float]) -> dict[str, Any]:
-    catalog, period, keywords, mc = task
+def _fit_cell(task: tuple[Catalog, tuple[Any, ...], Record, float]) -> Record:
+    catalog, (start, end), keywords, mc = task
     try:
-        fit = fit_quietly(catalog, mc=mc, period=period, **keywords)
+        fit = fit_temporal(catalog, mc, TemporalSettings.among(keywords), start=start, end=end)
     except EtaskitError as error:
         return {"cautions": "", "reason": str(error)}
     return row_of(fit) | {"cautions": "; ".join(fit.cautions), "reason": ""}

@@ -6,56 +6,35 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit._errors import InputError
-from etaskit._types import Floats
-from etaskit.sequences import OmoriFit
+from etaskit._support.internal import InputError, Instant
+from etaskit.catalog.internal import window_of
+from etaskit.comparison._scoring import AnyFit, event_scores, scored_times, scores_places
 
 _BLOCKS = 20
 
 
-def scored_times(fit: Any, start: float, end: float) -> Floats:
-    """The times of the events that a fit's model scores in a period."""
-    if not isinstance(fit, OmoriFit):
-        return fit._scored(start, end)
-    t = fit.catalog.select(min_magnitude=fit.mc, start=start, end=end)._values("t")
-    return t[-fit.n_events :] if (start, end) == (fit.start, fit.end) else t
-
-
-def _scores(fit: Any, t: Floats, start: float, end: float) -> Floats:
-    """Each event's share of the log-likelihood: its log rate, less the count expected since the last."""
-    edges = np.r_[start, t[:-1], end]
-    if isinstance(fit, OmoriFit):
-        return np.log(fit._rate(t - fit.mainshock_t)) - fit._count(
-            edges[:-1] - fit.mainshock_t, edges[1:] - fit.mainshock_t
-        )
-    rate = (
-        fit.model._event_rates(fit.catalog, start, end)
-        if hasattr(fit.model, "region")
-        else fit.model.intensity(fit.catalog, t)
-    )
-    return np.log(rate) - fit.model.expected_count(fit.catalog, edges[:-1], edges[1:])
-
-
-def held_out_gains(fits: Mapping[Any, Any], period: Any) -> pd.DataFrame:
+def held_out_gains(
+    fits: Mapping[Any, AnyFit], held_out: tuple[Instant, Instant | None]
+) -> pd.DataFrame:
     """Gain per event over the first fit. Events cluster, so the interval comes from blocks of them."""
     from scipy.stats import t as student
 
-    if not isinstance(period, tuple | list) or len(period) != 2:
-        raise InputError(f"held_out must be a pair (start, end), got {period!r}")
+    if not isinstance(held_out, tuple | list) or len(held_out) != 2:
+        raise InputError(f"held_out must be a pair (start, end), got {held_out!r}")
     scores, reference = {}, None
     for name, fit in fits.items():
-        start, end = fit.catalog._period(*period)
-        if start < fit.end and end > fit.start:
+        period = window_of(fit.catalog).period(*held_out)
+        if period.start < fit.end and period.end > fit.start:
             raise InputError(f"the held-out period overlaps the one that {name!r} was fitted to")
-        t = scored_times(fit, start, end)
-        kind = (len(t), hasattr(getattr(fit, "model", None), "region"))
+        t = scored_times(fit, period)
+        kind = (len(t), scores_places(fit))
         if len(t) < _BLOCKS or kind != (reference := reference or kind):
             raise InputError(
                 f"{name!r} scores {len(t)} held-out events; every fit must score the same {_BLOCKS} or "
                 "more, in the same way. Fit the whole catalog with end=, rather than a selection"
             )
         with np.errstate(divide="ignore"):
-            scores[name] = _scores(fit, t, start, end)
+            scores[name] = event_scores(fit, t, period)
     table = pd.DataFrame(scores)
     gains = table.sub(table.iloc[:, 0], axis=0)
     mean = gains.mean()

@@ -1,18 +1,19 @@
 """Finding the ETAS model whose stacked sequences look like a given stack."""
 
 import dataclasses
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
-from etaskit._omori import omori_integral
-from etaskit._types import Floats
+from etaskit._numerics.internal import omori_integral
+from etaskit._support.internal import Floats, Record, Tick
+from etaskit.catalog.internal import no_history
 from etaskit.etas import ETAS
-from etaskit.etas._simulation import Cascade, joined, no_history
-from etaskit.magnitudes._gutenberg_richter import GutenbergRichter
+from etaskit.etas.internal import Cascade, joined
+from etaskit.magnitudes.internal import MagnitudeLaw
 from etaskit.sequences import Stack
+from etaskit.sequences.internal import side_of
 
 _ITERATIONS = 12
 _PROBE = 0.25  # far enough, in every coordinate, to rise above the noise of the simulations
@@ -24,7 +25,7 @@ class Experiment:
     """How ETAS catalogs are made and stacked (Im & Avouac 2023, section 5)."""
 
     target: Stack
-    law: GutenbergRichter
+    law: MagnitudeLaw
     duration: float
     min_magnitude: float
     runs: int
@@ -73,7 +74,7 @@ def curve(stack: Stack, sides: Sequence[str]) -> Floats:
     """ln(1 + the mean number of events in each of a dozen log-spaced bins of lag)."""
     parts = []
     for side in sides:
-        lag, _, _, longest = stack._side(side)
+        lag, _, _, longest = side_of(stack, side)
         edges = np.append(0, np.geomspace(stack.min_lag, longest, _LAGS))
         parts.append(np.histogram(lag, edges)[0] / max(len(stack.mainshocks), 1))
     return np.log1p(np.concatenate(parts))
@@ -85,7 +86,7 @@ def match(
     start: ETAS,
     fixed: Mapping[str, float],
     rng: np.random.Generator,
-    tick: Callable[[], object],
+    tick: Tick,
 ) -> tuple[ETAS, list[str]]:
     """Gauss-Newton on the simulated curve, with wide differences and steps that shrink.
 
@@ -105,7 +106,7 @@ def match(
         shape = {"alpha": alpha, "c": np.exp(c), "p": p} | {
             k: v for k, v in fixed.items() if k in names[2:]
         }
-        values: dict[str, Any] = {"mu": np.exp(mu), "A": np.exp(ratio) / reach(**shape)} | shape
+        values: Record = {"mu": np.exp(mu), "A": np.exp(ratio) / reach(**shape)} | shape
         values.update(fixed)
         return ETAS(**values, mc=start.mc)
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from etaskit._figures import colour, literal, panels
-from etaskit.etas._plotting import LABELS
+from etaskit._support.internal import colour, literal, panels
+from etaskit.etas.internal import LABELS
 from etaskit.sequences import Stack
-from etaskit.sequences._plotting import MARKERS, binned_rate, mean_curve
+from etaskit.sequences.internal import MARKERS, binned_rate, mean_curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,15 +1,14 @@
 """A synthetic regional catalog in which the answer is known."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 
+from etaskit._support.internal import Record
 from etaskit.catalog import Catalog, Circle
-from etaskit.catalog._projection import from_local
+from etaskit.catalog.internal import from_local
 from etaskit.etas import SpaceTimeETAS
 
-_PARAMETERS: dict[str, Any] = {
+_PARAMETERS: Record = {
     "mu": 0.4,
     "A": 0.012,
     "alpha": 1.8,
@@ -40,7 +39,7 @@ def _zone(site: int, planted: bool, rng: np.random.Generator) -> pd.DataFrame:
     when, size = rng.uniform(500, _DAYS - 400), rng.uniform(4.2, 5.2)
     transient = (when - TRANSIENT_DAYS, when, TRANSIENT_RATE * planted)
     east, north = 60.0 * (np.array(divmod(site, 4))[:, None] - 1.5)
-    place: dict[str, Any] = dict(
+    place: Record = dict(
         zip(("longitude", "latitude"), from_local(east, north, _CENTRE)[:, 0].tolist(), strict=True)
     )
     model = SpaceTimeETAS(**_PARAMETERS, region=Circle(**place, radius=4))

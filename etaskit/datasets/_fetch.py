@@ -4,7 +4,7 @@ import logging
 import os
 from pathlib import Path
 
-from etaskit._errors import EtaskitError
+from etaskit._support.internal import EtaskitError
 
 _TIMEOUT = (4, 30)  # seconds to connect, and between bytes
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from etaskit._parallel import progress_bar
+from etaskit._support.internal import progress_bar
 from etaskit.catalog import Catalog
 from etaskit.datasets._fetch import fetch
 from etaskit.etas import ETAS

@@ -1,6 +1,6 @@
 """The whole QTM catalog of Ross et al. (2019)."""
 
-from etaskit._errors import EtaskitError, InputError
+from etaskit._support.internal import EtaskitError, InputError
 from etaskit.catalog import Catalog
 from etaskit.datasets._fetch import fetch
 from etaskit.io import read_catalog

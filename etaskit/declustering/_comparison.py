@@ -10,11 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Seed
+from etaskit._support.internal import Displayed, InputError, Record, Seed, Summary, checks, storable
 from etaskit.catalog import Catalog
 from etaskit.declustering import _plotting
 from etaskit.declustering._decluster import METHODS, decluster
@@ -35,7 +31,7 @@ class DeclusteringComparison(Displayed):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw each method's cumulative count of background events."""
-        events = next(iter(self.results.values())).source._events
+        events = next(iter(self.results.values())).source.events
         return _plotting.cumulative(
             events, {k: v.is_background for k, v in self.results.items()}, ax
         )
@@ -70,11 +66,11 @@ def compare_declustering(
     recipes = (
         methods if isinstance(methods, Mapping) else {name: {"method": name} for name in methods}
     )
-    results, random = {}, _checks.generator(rng)
+    results, random = {}, checks.generator(rng)
     for name, recipe in recipes.items():
-        seeded: dict[str, Any] = (
+        seeded: Record = (
             {"rng": random}
-            if _checks.instance(f"methods[{name!r}]", recipe, Mapping).get("method") == "stochastic"
+            if checks.instance(f"methods[{name!r}]", recipe, Mapping).get("method") == "stochastic"
             else {}
         )
         results[name] = decluster(catalog, progress=progress, **(seeded | dict(recipe)))
@@ -91,8 +87,8 @@ def _scores(result: Declustering) -> dict[str, float]:
     )
     scores = {"background": found.sum(), "share": found.mean(), "clusters": len(result.clusters)}
     scores |= {"p_steady": p_values[0], "p_unclustered": p_values[1]}
-    if result.source._has("parent"):
-        truth = (result.source._column("parent") == -1).to_numpy(bool)
+    if "parent" in result.source:
+        truth = (result.source["parent"] == -1).to_numpy(bool)
         hits = np.count_nonzero(found & truth)
         scores |= {
             "precision": hits / found.sum(),

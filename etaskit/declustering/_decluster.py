@@ -5,18 +5,14 @@ import inspect
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from etaskit import _checks
-from etaskit._errors import InputError
+from etaskit._support.internal import InputError, checks
 from etaskit.catalog import Catalog
-from etaskit.catalog._catalog import require_catalog
+from etaskit.catalog.internal import require_catalog
 from etaskit.declustering import _windows
-from etaskit.declustering._labels import Labels, clusters_and_mainshocks
+from etaskit.declustering._labels import Labels
 from etaskit.declustering._nearest import by_nearest_neighbour
 from etaskit.declustering._reasenberg import by_reasenberg
-from etaskit.declustering._result import ROLES, Declustering
+from etaskit.declustering._result import Declustering
 from etaskit.declustering._stochastic import by_etas
 
 METHODS: dict[str, Callable[..., Labels]] = {
@@ -65,7 +61,7 @@ def decluster(
     method = (
         "nearest-neighbour"
         if method == "nearest-neighbor"
-        else _checks.choice("method", method, METHODS)
+        else checks.choice("method", method, METHODS)
     )
     known = [
         p.name
@@ -79,13 +75,7 @@ def decluster(
     if not len(require_catalog(catalog)):
         raise InputError("the catalog has no events to decluster")
     labels = METHODS[method](catalog, progress, **options)
-    cluster, mainshocks = clusters_and_mainshocks(labels.group, catalog._values("magnitude"))
-    side = np.sign(np.arange(len(catalog)) - mainshocks[cluster])
-    background = side == 0 if labels.background is None else labels.background
-    table = pd.DataFrame(
-        {"is_background": background, "probability": background.astype(float), "cluster": cluster}
-    )
-    table = table.assign(role=pd.Categorical.from_codes(side + 1, ROLES), **(labels.columns or {}))
+    table = labels.table(catalog["magnitude"].to_numpy())
     settings = {
         name: "your own" if callable(value) else value
         for name, value in options.items()

@@ -2,12 +2,11 @@
 
 import math
 
-from numba import njit
+from etaskit._numerics.internal import compiled
+from etaskit._support.internal import Floats, Integers
 
-from etaskit._types import Floats, Integers
 
-
-@njit(forceinline=True)
+@compiled(inline=True)
 def squared_distance(points: Floats, i: int, j: int) -> float:
     total = 0.0
     for k in range(4):
@@ -15,7 +14,7 @@ def squared_distance(points: Floats, i: int, j: int) -> float:
     return total
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def claim_windows(
     position: int,
     work: int,
@@ -38,7 +37,7 @@ def claim_windows(
     return position
 
 
-@njit(forceinline=True)
+@compiled(inline=True)
 def _largest(link: Integers, i: int) -> int:
     """A cluster is a tree whose root is its largest event."""
     while link[i] != i:
@@ -47,7 +46,7 @@ def _largest(link: Integers, i: int) -> int:
     return i
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def link_reasenberg(
     position: int,
     work: int,

@@ -1,11 +1,13 @@
 """What each method hands back, and clusters from links between events."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from etaskit._types import Booleans, Floats, Integers
+from etaskit._support.internal import Booleans, Floats, Integers, Record
+
+ROLES = ("foreshock", "mainshock", "aftershock")
 
 
 class Labels(NamedTuple):
@@ -13,8 +15,22 @@ class Labels(NamedTuple):
 
     group: Integers  # equal within a cluster
     background: Booleans | None = None  # by default the mainshocks
-    columns: dict[str, Any] | None = None
-    found: dict[str, Any] | None = None  # settings that the method chose itself
+    columns: Record | None = None
+    found: Record | None = None  # settings that the method chose itself
+
+    def table(self, magnitude: Floats) -> pd.DataFrame:
+        """See `Declustering.table`."""
+        cluster, mainshocks = _clusters_and_mainshocks(self.group, magnitude)
+        side = np.sign(np.arange(len(magnitude)) - mainshocks[cluster])
+        background = side == 0 if self.background is None else self.background
+        table = pd.DataFrame(
+            {
+                "is_background": background,
+                "probability": background.astype(float),
+                "cluster": cluster,
+            }
+        )
+        return table.assign(role=pd.Categorical.from_codes(side + 1, ROLES), **(self.columns or {}))
 
 
 def roots(parent: Integers) -> Integers:
@@ -25,7 +41,7 @@ def roots(parent: Integers) -> Integers:
     return root
 
 
-def clusters_and_mainshocks(group: Integers, magnitude: Floats) -> tuple[Integers, Integers]:
+def _clusters_and_mainshocks(group: Integers, magnitude: Floats) -> tuple[Integers, Integers]:
     """Cluster numbers in order of first event, and each cluster's earliest largest event."""
     cluster = pd.factorize(group)[0]
     largest = np.full(cluster.max() + 1, -np.inf)

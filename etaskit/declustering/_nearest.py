@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from etaskit import _checks
-from etaskit._errors import InputError, warn
-from etaskit._parallel import in_bursts
-from etaskit._types import Floats
+from etaskit._support.internal import Floats, InputError, checks, in_bursts, warn
 from etaskit.catalog import Catalog
+from etaskit.declustering import _neighbour_search
 from etaskit.declustering._labels import Labels, roots
 from etaskit.declustering._positions import positions
 
@@ -22,15 +20,13 @@ def by_nearest_neighbour(
     use_depth: bool = False,
 ) -> Labels:
     """Proximity is years times km^dimension times 10^(-b M) of the earlier event."""
-    from etaskit.declustering import _neighbour_search
-
-    t, place = catalog._values("t"), positions(catalog, use_depth)
+    t, place = catalog["t"].to_numpy(), positions(catalog, use_depth)
     weight = 10 ** (
-        -_checks.number("b_value", b_value, at_least=0, at_most=5) * catalog._values("magnitude")
+        -checks.number("b_value", b_value, at_least=0, at_most=5) * catalog["magnitude"].to_numpy()
     )
-    power = _checks.number("dimension", dimension, above=0, at_most=3)
+    power = checks.number("dimension", dimension, above=0, at_most=3)
     settings = np.array(
-        [place.radius, power, _checks.number("min_distance", min_distance, at_least=1e-9)]
+        [place.radius, power, checks.number("min_distance", min_distance, at_least=1e-9)]
     )
     nearest, distance = np.full(len(t), -1), np.full(len(t), np.nan)
     arguments = (
@@ -51,7 +47,7 @@ def by_nearest_neighbour(
     cut = (
         valley(proximity[nearest >= 0])
         if threshold is None
-        else _checks.number("threshold", threshold)
+        else checks.number("threshold", threshold)
     )
     parent = np.where(proximity < cut, nearest, -1)
     columns = {

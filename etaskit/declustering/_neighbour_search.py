@@ -8,9 +8,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
-from etaskit._types import Floats, Integers
+from etaskit._numerics.internal import compiled
+from etaskit._support.internal import Floats, Integers
 from etaskit.declustering._kernels import squared_distance
 
 _LEAF = 32
@@ -59,7 +59,7 @@ def build(points: Floats, weight: Floats) -> Tree:
     return Tree(boxes, members, starts, starts[:-1].copy(), leaf, latest, size_class, class_weight)
 
 
-@njit(forceinline=True)
+@compiled(inline=True)
 def _gap(boxes: Floats, node: int, points: Floats, i: int) -> float:
     total = 0.0
     for k in range(4):
@@ -67,7 +67,7 @@ def _gap(boxes: Floats, node: int, points: Floats, i: int) -> float:
     return total
 
 
-@njit(forceinline=True)
+@compiled(inline=True)
 def _surface_distance(points: Floats, i: int, j: int, radius: float) -> float:
     squared = squared_distance(points, i, j)
     if radius == 0:
@@ -77,7 +77,7 @@ def _surface_distance(points: Floats, i: int, j: int, radius: float) -> float:
     return math.sqrt(arc * arc + rise)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def search(
     position: int,
     work: int,

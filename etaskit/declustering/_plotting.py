@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit._figures import BLUE, ORANGE, RED, axes, colour, literal
-from etaskit._types import Booleans
-from etaskit.catalog._plotting import map_axes, time_axis
+from etaskit._support.internal import BLUE, ORANGE, RED, Booleans, axes, colour, literal
+from etaskit.catalog.internal import label_time_axis, map_axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 def cumulative(events: pd.DataFrame, backgrounds: Mapping[str, Booleans], ax: Axes | None) -> Axes:
     """Counts of all events, and of each background."""
     ax = axes(ax)
-    when = time_axis(events, ax)
+    when = label_time_axis(events, ax)
     ax.plot(when, np.arange(1, len(events) + 1), color="black", label="All events")
     for index, (name, flags) in enumerate(backgrounds.items()):
         ax.plot(when, flags.cumsum(), color=colour(index), label=literal(name))

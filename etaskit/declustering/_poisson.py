@@ -3,8 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from etaskit._errors import InputError
-from etaskit._types import Floats
+from etaskit._support.internal import Floats, InputError
 
 MIN_EVENTS = 10
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etaskit._errors import InputError
-from etaskit._types import Floats
+from etaskit._support.internal import Floats, InputError
 from etaskit.catalog import Catalog
+from etaskit.catalog.internal import coordinate_names, coordinates_of
 
 EARTH_RADIUS = 6371.227  # km, as in OpenQuake and SeismoStats
 
@@ -26,13 +26,13 @@ class Positions(NamedTuple):
 
 def positions(catalog: Catalog, use_depth: bool = False) -> Positions:
     """Epicentres, or with `use_depth` hypocentres."""
-    east, north = catalog._coordinates()
+    east, north = coordinates_of(catalog)
     points = np.zeros((len(catalog), 4))
     if use_depth:
-        points[:, 3] = catalog._values("depth")
+        points[:, 3] = catalog["depth"].to_numpy()
         if missing := np.count_nonzero(np.isnan(points[:, 3])):
             raise InputError(f"{missing:,} events have no depth; pass use_depth=False")
-    if "latitude" not in catalog._located:
+    if "latitude" not in coordinate_names(catalog):
         points[:, 0], points[:, 1] = east, north
         return Positions(points, 0.0)
     east, north = np.radians(east), np.radians(north)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from etaskit import _checks
-from etaskit._parallel import in_bursts
+from etaskit._support.internal import checks, in_bursts
 from etaskit.catalog import Catalog
+from etaskit.declustering._kernels import link_reasenberg
 from etaskit.declustering._labels import Labels, roots
 from etaskit.declustering._positions import positions
 
@@ -22,18 +22,16 @@ def by_reasenberg(
     use_depth: bool | None = None,
 ) -> Labels:
     """The parameters have the names and defaults of Reasenberg's program."""
-    from etaskit.declustering._kernels import link_reasenberg
-
-    t, magnitude = catalog._values("t"), catalog._values("magnitude")
+    t, magnitude = catalog["t"].to_numpy(), catalog["magnitude"].to_numpy()
     xmeff = float(magnitude.min()) if xmeff is None else xmeff
-    use_depth = catalog._has("depth") if use_depth is None else use_depth
+    use_depth = "depth" in catalog if use_depth is None else use_depth
     settings = [
-        _checks.number("rfact", rfact, above=0),
-        _checks.number("xmeff", xmeff),
-        _checks.number("xk", xk, at_least=0, at_most=1),
-        _checks.number("tau_min", tau_min, above=0),
-        _checks.number("tau_max", tau_max, at_least=tau_min),
-        _checks.number("p", p, above=0, at_most=0.999999),
+        checks.number("rfact", rfact, above=0),
+        checks.number("xmeff", xmeff),
+        checks.number("xk", xk, at_least=0, at_most=1),
+        checks.number("tau_min", tau_min, above=0),
+        checks.number("tau_max", tau_max, at_least=tau_min),
+        checks.number("p", p, above=0, at_most=0.999999),
     ]
     link = np.arange(len(t))
     arguments = (t, magnitude, positions(catalog, use_depth).points, np.array(settings), link)

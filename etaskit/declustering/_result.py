@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Booleans, Seed
+from etaskit._support.internal import (
+    Booleans,
+    Displayed,
+    InputError,
+    Record,
+    Seed,
+    Summary,
+    checks,
+    storable,
+)
 from etaskit.catalog import Catalog
+from etaskit.catalog.internal import coordinate_names, take
 from etaskit.declustering import _plotting
 from etaskit.declustering._poisson import poisson_tests
+from etaskit.declustering._stochastic import by_etas
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-ROLES = ("foreshock", "mainshock", "aftershock")
 
 
 @storable("Declustering")
@@ -44,7 +49,7 @@ class Declustering(Displayed):
 
     table: pd.DataFrame
     method: str
-    settings: dict[str, Any]
+    settings: Record
     source: Catalog
 
     @property
@@ -55,19 +60,19 @@ class Declustering(Displayed):
     @property
     def catalog(self) -> Catalog:
         """The declustered catalog."""
-        return self.source._take(np.flatnonzero(self.is_background))
+        return take(self.source, np.flatnonzero(self.is_background))
 
     @property
     def clusters(self) -> pd.DataFrame:
         """A row for each cluster of two or more: its mainshock, size, and first and last day."""
-        table = self.table.assign(t=self.source._values("t"))
+        table = self.table.assign(t=self.source["t"].to_numpy())
         groups = table.groupby("cluster")["t"].agg(events="size", start="min", end="max")
         rows = table.index[table["role"] == "mainshock"]
-        shown = self.source._events.columns.intersection(
-            ["t", "time", "magnitude", "event_id", *self.source._located]
+        shown = self.source.events.columns.intersection(
+            ["t", "time", "magnitude", "event_id", *coordinate_names(self.source)]
         )
         main = (
-            self.source._events.loc[rows, shown]
+            self.source.events.loc[rows, shown]
             .assign(mainshock=rows)
             .set_axis(table["cluster"][rows])
         )
@@ -77,11 +82,10 @@ class Declustering(Displayed):
 
     def sample(self, *, rng: Seed = None) -> Declustering:
         """Another draw of the background and the family trees, after a stochastic declustering."""
-        from etaskit.declustering._decluster import decluster
-
         if self.method != "stochastic":
             raise InputError(f"only the stochastic method has other draws; this is {self.method!r}")
-        return decluster(self.source, method=self.method, fit=self.settings["fit"], rng=rng)
+        labels = by_etas(self.source, False, fit=self.settings["fit"], rng=rng)
+        return replace(self, table=labels.table(self.source["magnitude"].to_numpy()))
 
     def poisson_test(self) -> pd.DataFrame:
         """Two tests of whether the background is Poisson in time. A low ``p_value`` says it is not.
@@ -90,15 +94,15 @@ class Declustering(Displayed):
         counts over their mean, in intervals that hold five events on average.
         """
         return poisson_tests(
-            self.source._values("t")[self.is_background], self.source.start, self.source.end
+            self.source["t"].to_numpy()[self.is_background], self.source.start, self.source.end
         )
 
     def plot(self, ax: Axes | None = None, *, kind: str = "cumulative") -> Axes:
         """Draw the ``"cumulative"`` counts, a ``"map"``, or nearest neighbours' ``"proximity"``."""
-        if _checks.choice("kind", kind, ("cumulative", "map", "proximity")) == "cumulative":
-            return _plotting.cumulative(self.source._events, {"Background": self.is_background}, ax)
+        if checks.choice("kind", kind, ("cumulative", "map", "proximity")) == "cumulative":
+            return _plotting.cumulative(self.source.events, {"Background": self.is_background}, ax)
         if kind == "map":
-            return _plotting.epicentres(self.source._events, self.is_background, ax)
+            return _plotting.epicentres(self.source.events, self.is_background, ax)
         if "log10_proximity" not in self.table:
             raise InputError("kind='proximity' needs method='nearest-neighbour'")
         return _plotting.proximity(self.table.dropna(), self.settings["threshold"], ax)

@@ -5,11 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from etaskit import _checks
-from etaskit._errors import InputError
-from etaskit._parallel import in_bursts
-from etaskit._types import Floats
+from etaskit._support.internal import Floats, InputError, checks, in_bursts
 from etaskit.catalog import Catalog
+from etaskit.declustering._kernels import claim_windows
 from etaskit.declustering._labels import Labels
 from etaskit.declustering._positions import positions
 
@@ -39,10 +37,12 @@ def by_windows(
     catalog: Catalog, progress: bool, *, window: Window, foreshock_fraction: float = 1.0
 ) -> Labels:
     """From the largest down, each unclaimed event claims the unclaimed ones in its window."""
-    from etaskit.declustering._kernels import claim_windows
-
-    fraction = _checks.number("foreshock_fraction", foreshock_fraction, at_least=0)
-    t, magnitude, place = catalog._values("t"), catalog._values("magnitude"), positions(catalog)
+    fraction = checks.number("foreshock_fraction", foreshock_fraction, at_least=0)
+    t, magnitude, place = (
+        catalog["t"].to_numpy(),
+        catalog["magnitude"].to_numpy(),
+        positions(catalog),
+    )
     km, days = _sizes(window, magnitude)
     rows = np.array(
         [np.searchsorted(t, t - fraction * days), np.searchsorted(t, t + days, "right")]
@@ -63,7 +63,7 @@ def _sizes(window: Window, magnitude: Floats) -> list[Floats]:
     if not isinstance(sizes, tuple | list) or len(sizes) != 2:
         raise InputError("window must be a function from magnitudes to a pair (km, days)")
     arrays = [
-        _checks.array(f"the window's {unit}", size, above=0)
+        checks.array(f"the window's {unit}", size, above=0)
         for unit, size in zip(("km", "days"), sizes, strict=True)
     ]
     if any(array.shape not in ((), magnitude.shape) for array in arrays):

@@ -5,12 +5,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from etaskit._files import replacing, write_table
-from etaskit._parallel import progress_bar
-from etaskit._storage import save
-from etaskit.foreshocks._calibration import Calibration
-from etaskit.foreshocks._report import write_report
-from etaskit.foreshocks._result import ForeshockScan
+from etaskit._support.internal import progress_bar, replacing, save, write_table
+from etaskit.foreshocks._result import ForeshockScan, findings_of
+from etaskit.foreshocks.report._page import write_report
+from etaskit.foreshocks.validation._calibration import Calibration
 
 FIGURES = ("anomalous", "all", "none")
 
@@ -24,7 +22,7 @@ def write_scan(
     write_table(scan.table.reset_index(), folder / "mainshocks.csv")
     write_table(scan.fits, folder / "fits.csv")
     write_table(scan.windows, folder / "windows.csv")
-    write_report(scan, folder / "report.html", calibration, figures != "none")
+    write_report(findings_of(scan), folder / "report.html", calibration, figures != "none")
     for stale in [
         *folder.glob("figures/mainshock-*.png"),
         *folder.glob("calibration.csv"),

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit._errors import InputError
-from etaskit._optional import require
+from etaskit._support.internal import InputError, require
 from etaskit.catalog import Catalog
-from etaskit.catalog._time import as_times, to_micros
+from etaskit.catalog.internal import as_times, axis_of, to_micros
 from etaskit.io._exchange import located_events
 
 _PLACE = ("latitude", "longitude", "depth", "magnitude")
@@ -56,8 +55,10 @@ def to_seismostats(catalog: Catalog) -> Any:
     kind = require("seismostats").Catalog
     events = located_events(catalog, "SeismoStats", keeps_types=True).drop(columns="t")
     events["time"] = events["time"].dt.tz_localize(None)
-    start, end = catalog._timeline(np.array([catalog.start, catalog.end]))["time"].dt.tz_localize(
-        None
+    start, end = (
+        axis_of(catalog)
+        .timeline(np.array([catalog.start, catalog.end]))["time"]
+        .dt.tz_localize(None)
     )
     if len(events):
         start, end = min(start, events["time"].iloc[0]), max(end, events["time"].iloc[-1])

@@ -3,20 +3,17 @@
 import numpy as np
 import pandas as pd
 
-from etaskit._errors import InputError, warn
+from etaskit._support.internal import InputError, warn
 from etaskit.catalog import Catalog
-from etaskit.catalog._catalog import require_catalog
-from etaskit.catalog._cells import TEXT
-from etaskit.catalog._event_types import is_blast
-from etaskit.catalog._projection import wrap
+from etaskit.catalog.internal import TEXT, is_blast, require_catalog, table_of, wrap
 
 
 def located_events(catalog: Catalog, target: str, keeps_types: bool = False) -> pd.DataFrame:
     """The events with every standard geographic column, and longitudes from -180 to 180."""
-    if not require_catalog(catalog)._has("time", "latitude", "longitude"):
+    if not all(name in require_catalog(catalog) for name in ("time", "latitude", "longitude")):
         raise InputError(
             f"{target} needs dates, latitudes and longitudes, and the catalog has only "
-            f"{list(catalog._events)}; write csv or parquet, or add them (origin= gives dates)"
+            f"{list(table_of(catalog))}; write csv or parquet, or add them (origin= gives dates)"
         )
     events = catalog.events
     events["longitude"] = wrap(events["longitude"])

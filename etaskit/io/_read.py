@@ -6,16 +6,14 @@ from typing import Any
 import pandas as pd
 import pyarrow as pa
 
-from etaskit import _checks
-from etaskit._errors import InputError, warn
-from etaskit._parallel import progress_bar
+from etaskit._support.internal import InputError, checks, progress_bar, warn
 from etaskit.catalog import Catalog
-from etaskit.catalog._time import time_zone
-from etaskit.io._formats import FORMATS
-from etaskit.io._interpret import DEPTH_UNITS, interpret
-from etaskit.io._rows import FileError, Options
+from etaskit.catalog.internal import axis_of, table_of, time_zone, trusted
+from etaskit.io._rows import FileError, Options, RecordedWindow
 from etaskit.io._sources import Source, find_sources
-from etaskit.io._times import TIME_UNITS
+from etaskit.io.formats._list import FORMATS
+from etaskit.io.tables._interpret import DEPTH_UNITS, interpret
+from etaskit.io.tables._times import TIME_UNITS
 
 
 def read_catalog(
@@ -77,7 +75,7 @@ def read_catalog(
     """
     options = Options(columns, timezone, dayfirst, time_unit, time_format, depth_unit, sheet)
     _check_options(options, format)
-    skip = _checks.choice("bad_rows", bad_rows, ("error", "skip")) == "skip"
+    skip = checks.choice("bad_rows", bad_rows, ("error", "skip")) == "skip"
     sources = list(find_sources(path_or_paths, encoding))
     if not sources:
         raise InputError("the list of files is empty")
@@ -90,14 +88,14 @@ def read_catalog(
             bar.update()
     pa.default_memory_pool().release_unused()
     if len(tables) == 1:
-        return Catalog(tables.pop(), **windows[0])
+        return Catalog(tables.pop(), **(windows[0]._asdict() if windows[0] else {}))
     _warn_of_gaps(tables, sources)
     catalog = Catalog(_stacked(tables, sources))
     edges = [edge for window in windows for edge in _edges(window, catalog)] + [
         catalog.start,
         catalog.end,
     ]
-    return Catalog._trusted(catalog._events, catalog._origin, min(edges), max(edges))
+    return trusted(table_of(catalog), axis_of(catalog), min(edges), max(edges))
 
 
 def _check_options(options: Options, format: str | None) -> None:
@@ -108,7 +106,7 @@ def _check_options(options: Options, format: str | None) -> None:
         ("depth_unit", options.depth_unit, DEPTH_UNITS),
     ):
         if value is not None:
-            _checks.choice(name, value, choices)
+            checks.choice(name, value, choices)
     if options.columns is not None and not isinstance(options.columns, Mapping | list | tuple):
         raise InputError(f"columns must be a dict or a list of names, got {options.columns!r}")
     if options.dayfirst not in (None, True, False):
@@ -117,7 +115,7 @@ def _check_options(options: Options, format: str | None) -> None:
 
 def _read_one(
     source: Source, format: str | None, options: Options, skip: bool
-) -> tuple[pd.DataFrame, dict[str, Any]]:
+) -> tuple[pd.DataFrame, RecordedWindow | None]:
     if format is None and isinstance(options.columns, list | tuple):
         format = "csv"
     reader = (
@@ -130,12 +128,12 @@ def _read_one(
         raise InputError(f"{source.name}: {error}") from None
 
 
-def _edges(window: dict[str, Any], catalog: Catalog) -> list[float]:
+def _edges(window: RecordedWindow | None, catalog: Catalog) -> list[float]:
     """The ends of the window that one of several files recorded, on the joint time axis."""
     if not window:
         return []
-    shift = catalog._day(window["origin"], "origin") if window["origin"] else 0.0
-    return [shift + window["start"], shift + window["end"]]
+    shift = axis_of(catalog).day(window.origin, "origin") if window.origin else 0.0
+    return [shift + window.start, shift + window.end]
 
 
 def _warn_of_gaps(tables: list[pd.DataFrame], sources: list[Source]) -> None:

@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from etaskit._errors import InputError
-from etaskit._types import Integers
+from etaskit._support.internal import InputError, Integers
+from etaskit.catalog import Catalog
 from etaskit.io._sources import Source
 
 
@@ -24,6 +24,19 @@ class Options(NamedTuple):
     sheet: str | None = None
 
 
+class RecordedWindow(NamedTuple):
+    """The keywords that give a table of events its catalog's time axis and window."""
+
+    origin: str | None
+    start: float
+    end: float
+
+    @classmethod
+    def of(cls, catalog: Catalog) -> Self:
+        origin = None if catalog.origin is None else str(catalog.origin.to_datetime64())
+        return cls(origin, catalog.start, catalog.end)
+
+
 @dataclass
 class Rows:
     """A file's table before its cells are interpreted.
@@ -31,7 +44,7 @@ class Rows:
     With `named`, the format has already given the standard names to its columns, and other names
     are not searched for aliases. With `exact`, the table is one that etaskit wrote.
     `rejected` holds the line and the problem of each row that could
-    not be split into cells, and `window` any `Catalog` keywords that the file records.
+    not be split into cells, and `window` is the one that the file records, if any.
     """
 
     table: pd.DataFrame
@@ -41,7 +54,7 @@ class Rows:
     depth_unit: str | None = None
     timezone: str | None = "UTC"  # None if the format leaves it to the user
     rejected: list[tuple[int, str]] = field(default_factory=list)
-    window: dict[str, Any] = field(default_factory=dict)
+    window: RecordedWindow | None = None
     place: str = "line"
 
     def reject(self, rows: Any, problem: str) -> None:
@@ -53,7 +66,7 @@ class Rows:
 
 
 class Format(NamedTuple):
-    """A file format. To add one, write a module that makes this, and list it in `_formats`."""
+    """A file format. To add one, write a module that makes this, and list it in `formats/_list.py`."""
 
     name: str
     recognises: Callable[[Source], bool]

@@ -14,8 +14,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import IO, Any, Self
 
-from etaskit._errors import InputError, warn
-from etaskit._files import as_path
+from etaskit._support.internal import InputError, as_path, warn
 
 MAX_BYTES = 2 * 2**30
 _HEAD = 2**17
@@ -43,7 +42,7 @@ class Source:
     def __init__(
         self, name: str, opener: Opener, encoding: str | None, size: int | None = None
     ) -> None:
-        self.name, self._opener, self._encoding, self._size = name, opener, encoding, size
+        self.name, self.opener, self.given_encoding, self._size = name, opener, encoding, size
         with self.open() as stream:
             self.head = stream.read(_HEAD)
 
@@ -56,7 +55,7 @@ class Source:
     def open(self) -> Iterator[IO[bytes]]:
         try:
             with ExitStack() as stack:
-                yield self._opener(stack)
+                yield self.opener(stack)
         except _UNREADABLE as error:
             reason = getattr(error, "strerror", None) or f"it is damaged or incomplete ({error})"
             raise InputError(f"cannot read {self.name}: {reason}") from error
@@ -87,7 +86,7 @@ class Source:
         for mark, name in _BYTE_ORDER_MARKS.items():
             if self.head.startswith(mark):
                 return name
-        if self._encoding is None and len(self.head) > 3:
+        if self.given_encoding is None and len(self.head) > 3:
             for first, name in enumerate(("utf-16-be", "utf-16-le")):
                 if (
                     self.head[first::2].count(0)
@@ -95,7 +94,7 @@ class Source:
                     > self.head[1 - first :: 2].count(0)
                 ):
                     return name
-        return self._encoding
+        return self.given_encoding
 
     def text(self) -> bytes:
         """All the content as UTF-8."""
@@ -172,7 +171,7 @@ def _unpacked(source: Source, depth: int = 0) -> Iterator[Source]:
     for magic, unpack in _UNPACKERS.items():
         if source.head.startswith(magic):
             opener = functools.partial(_decompressed, source, unpack)
-            yield from _unpacked(Source(source.name, opener, source._encoding), depth + 1)
+            yield from _unpacked(Source(source.name, opener, source.given_encoding), depth + 1)
             return
     members = _zip_members(source) if source.head.startswith(b"PK\x03\x04") else []
     if not members:
@@ -180,7 +179,7 @@ def _unpacked(source: Source, depth: int = 0) -> Iterator[Source]:
     for member in members:
         opener = functools.partial(_extracted, source, member.filename)
         inner = Source(
-            f"{source.name}/{member.filename}", opener, source._encoding, member.file_size
+            f"{source.name}/{member.filename}", opener, source.given_encoding, member.file_size
         )
         yield from _unpacked(inner, depth + 1)
 
@@ -188,12 +187,12 @@ def _unpacked(source: Source, depth: int = 0) -> Iterator[Source]:
 def _decompressed(
     source: Source, unpack: Callable[[IO[bytes]], Any], stack: ExitStack
 ) -> IO[bytes]:
-    return stack.enter_context(unpack(source._opener(stack)))
+    return stack.enter_context(unpack(source.opener(stack)))
 
 
 def _extracted(source: Source, member: str, stack: ExitStack) -> IO[bytes]:
     return stack.enter_context(
-        stack.enter_context(zipfile.ZipFile(source._opener(stack))).open(member)
+        stack.enter_context(zipfile.ZipFile(source.opener(stack))).open(member)
     )
 
 

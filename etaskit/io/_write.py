@@ -7,13 +7,10 @@ import lzma
 from collections.abc import Callable
 from typing import IO, Any
 
-from etaskit import _checks
-from etaskit._errors import InputError
-from etaskit._files import as_path, replacing
-from etaskit._types import PathLike
+from etaskit._support.internal import InputError, PathLike, as_path, checks, replacing
 from etaskit.catalog import Catalog
-from etaskit.catalog._catalog import require_catalog
-from etaskit.io import _csep, _own_csv, _parquet, _quakeml, _zmap
+from etaskit.catalog.internal import require_catalog
+from etaskit.io.formats import _csep, _own_csv, _parquet, _quakeml, _zmap
 
 WRITERS: dict[str, Callable[[Catalog, IO[bytes]], None]] = {
     "csv": _own_csv.write,
@@ -23,7 +20,7 @@ WRITERS: dict[str, Callable[[Catalog, IO[bytes]], None]] = {
     "quakeml": _quakeml.write,
 }
 _SUFFIXES = {f".{name}": name for name in WRITERS} | {".xml": "quakeml", ".qml": "quakeml"}
-_PACKERS: dict[str, Any] = {
+_PACKERS: dict[str, Callable[[IO[bytes]], Any]] = {
     ".gz": lambda stream: gzip.GzipFile("", "wb", 6, stream),
     ".bz2": functools.partial(bz2.BZ2File, mode="wb"),
     ".xz": functools.partial(lzma.LZMAFile, mode="wb"),
@@ -53,7 +50,7 @@ def write_catalog(catalog: Catalog, path: PathLike, *, format: str | None = None
 def output_format(path: PathLike, format: str | None) -> str:
     """The format that was asked for, or else the one that the name implies."""
     if format is not None:
-        return _checks.choice("format", format, WRITERS)
+        return checks.choice("format", format, WRITERS)
     suffixes = [
         suffix.lower() for suffix in as_path(path).suffixes if suffix.lower() not in _PACKERS
     ]

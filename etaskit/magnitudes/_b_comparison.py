@@ -8,12 +8,10 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._storage import storable
+from etaskit._support.internal import Displayed, Summary, checks, storable
 from etaskit.magnitudes import _plotting
 from etaskit.magnitudes._b_value import BEstimate
-from etaskit.magnitudes._gutenberg_richter import LN10
+from etaskit.magnitudes._law import LN10
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,7 +44,7 @@ def compare_b_values(first: BEstimate, second: BEstimate) -> BComparison:
     from scipy import special
 
     pair = [
-        _checks.instance("each b-value", b, BEstimate, "use ek.estimate_b") for b in (first, second)
+        checks.instance("each b-value", b, BEstimate, "use ek.estimate_b") for b in (first, second)
     ]
     freedom = [2 * _effective_size(b) for b in pair]
     ratio = second.value / first.value

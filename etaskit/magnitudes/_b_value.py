@@ -9,16 +9,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Floats, Integers
+from etaskit._support.internal import (
+    Displayed,
+    Floats,
+    InputError,
+    Integers,
+    Summary,
+    checks,
+    storable,
+)
 from etaskit.catalog import Catalog
-from etaskit.catalog._catalog import MAGNITUDE_TOLERANCE, at_least, require_catalog
+from etaskit.catalog.internal import MAGNITUDE_TOLERANCE, at_least, require_catalog
 from etaskit.magnitudes import _plotting
 from etaskit.magnitudes._binning import Grid, detect_grid, frequency_table
-from etaskit.magnitudes._gutenberg_richter import LN10, beta_from_mean
+from etaskit.magnitudes._kernels import next_reaching
+from etaskit.magnitudes._law import LN10, beta_from_mean
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -105,12 +110,12 @@ def estimate_b(
     >>> round(ek.estimate_b(catalog, mc=2).value, 1)
     1.2
     """
-    _checks.choice("method", method, METHODS)
-    everything = require_catalog(catalog)._values("magnitude")
-    mc = _checks.number("mc", mc, at_least=-15, at_most=15)
+    checks.choice("method", method, METHODS)
+    everything = require_catalog(catalog)["magnitude"].to_numpy()
+    mc = checks.number("mc", mc, at_least=-15, at_most=15)
     grid = detect_grid(everything[at_least(everything, mc)])
     if bin_width is not None:
-        grid = Grid(_checks.number("bin_width", bin_width, at_least=0, at_most=2), grid.offset)
+        grid = Grid(checks.number("bin_width", bin_width, at_least=0, at_most=2), grid.offset)
     mc = grid.round_up(mc)
     magnitude = grid.floor(everything[at_least(everything, mc)])
     shared: Integers
@@ -122,7 +127,7 @@ def estimate_b(
         excess, shared = magnitude - mc, np.arange(len(magnitude))
     else:
         least = grid.width if min_difference is None else min_difference
-        least = Grid(grid.width).round_up(_checks.number("min_difference", least, at_least=0))
+        least = Grid(grid.width).round_up(checks.number("min_difference", least, at_least=0))
         excess, shared = _rises(magnitude, least, method)
     if len(np.unique(shared)) < 2 or excess.mean() < MAGNITUDE_TOLERANCE:
         raise InputError(
@@ -147,12 +152,11 @@ def estimate_b(
 
 def _rises(magnitude: Floats, least: float, method: str) -> tuple[Floats, Integers]:
     """By how much each rise exceeds `least`, and the event at which it ends."""
+    later: Integers
     if method == "positive":
         earlier = np.flatnonzero(at_least(np.diff(magnitude), least))
         later = earlier + 1
     else:
-        from etaskit.magnitudes._kernels import next_reaching
-
         following = next_reaching(magnitude, magnitude + least - MAGNITUDE_TOLERANCE)
         earlier = np.flatnonzero(following >= 0)
         later = following[earlier]

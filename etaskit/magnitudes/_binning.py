@@ -6,10 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._errors import InputError
-from etaskit._types import Floats, Integers
-from etaskit.catalog._catalog import MAGNITUDE_TOLERANCE
+from etaskit._support.internal import Floats, InputError, Integers, checks
+from etaskit.catalog.internal import MAGNITUDE_TOLERANCE
 
 _WIDTHS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001)
 _ENOUGH_FOR_COARSE = 30  # fewer magnitudes may all fall on a grid above 0.1 by chance
@@ -77,7 +75,7 @@ def histogram_grid(magnitude: Floats, bin_width: float | None) -> Grid:
     grid = detect_grid(magnitude)
     if bin_width is None:
         return grid if grid.width >= 0.1 else Grid(0.1)
-    width = _checks.number("bin_width", bin_width, at_least=0.001, at_most=2)
+    width = checks.number("bin_width", bin_width, at_least=0.001, at_most=2)
     if grid.width and abs(width / grid.width - max(round(width / grid.width), 1)) > 1e-6:
         raise InputError(
             f"bin_width={width:g} is not a multiple of {grid.width:g}, to which these magnitudes "

@@ -9,17 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Floats, Seed
+from etaskit._support.internal import Displayed, Floats, InputError, Seed, Summary, checks, storable
 from etaskit.catalog import Catalog
-from etaskit.catalog._catalog import require_catalog
+from etaskit.catalog.internal import require_catalog
 from etaskit.magnitudes import _plotting
 from etaskit.magnitudes._binning import Grid, frequency_table, histogram_grid
-from etaskit.magnitudes._gutenberg_richter import LN10
-from etaskit.magnitudes._mc_methods import METHODS, MIN_TAIL, Tails
+from etaskit.magnitudes._law import LN10
+from etaskit.magnitudes._mc_methods import MC_METHODS, MIN_TAIL, Tails
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,10 +76,10 @@ class Estimator:
     def __init__(
         self, method: str, grid: Grid, correction: float, bootstrap: int, rng: Seed
     ) -> None:
-        self._find, self._grid = METHODS[_checks.choice("method", method, METHODS)], grid
-        self._correction = _checks.number("correction", correction, at_least=-5, at_most=5)
-        self._bootstrap = _checks.count("bootstrap", bootstrap, at_most=100_000)
-        self._rng = _checks.generator(rng)
+        self._find, self._grid = MC_METHODS[checks.choice("method", method, MC_METHODS)], grid
+        self._correction = checks.number("correction", correction, at_least=-5, at_most=5)
+        self._bootstrap = checks.count("bootstrap", bootstrap, at_most=100_000)
+        self._rng = checks.generator(rng)
 
     def __call__(self, magnitude: Floats) -> tuple[float, float, Floats]:
         """Mc, its standard error, and its bootstrap samples."""
@@ -129,7 +125,7 @@ def estimate_mc(
     rng : int or numpy.random.Generator, optional
         Source of randomness for the bootstrap. The value itself needs none.
     """
-    magnitude = require_catalog(catalog)._values("magnitude")
+    magnitude = require_catalog(catalog)["magnitude"].to_numpy()
     if len(magnitude) < MIN_EVENTS:
         raise InputError(f"Mc needs at least {MIN_EVENTS} events, and there are {len(magnitude)}")
     grid = histogram_grid(magnitude, bin_width)

@@ -1,12 +1,12 @@
 """Compiled loops over magnitudes."""
 
 import numpy as np
-from numba import njit
 
-from etaskit._types import Floats, Integers
+from etaskit._numerics.internal import compiled
+from etaskit._support.internal import Floats, Integers
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def next_reaching(values: Floats, thresholds: Floats) -> Integers:
     """For each position, the first later one whose value reaches its threshold; -1 if none.
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from etaskit._types import Floats, Integers
+from etaskit._support.internal import Floats, Integers
 
 
 def ks_p_value(size: int, beta: float, distance: float) -> float:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from etaskit._types import Floats, Integers
-from etaskit.magnitudes._gutenberg_richter import beta_from_mean
+from etaskit._support.internal import Floats, Integers
 from etaskit.magnitudes._ks import ks_p_value
+from etaskit.magnitudes._law import beta_from_mean
 
 MIN_TAIL = 20  # with fewer events above it, any threshold passes any test
 _STABILITY_RANGE = 0.5
@@ -73,7 +73,7 @@ def kolmogorov_smirnov(counts: Integers, width: float) -> int | None:
     return None
 
 
-METHODS: dict[str, Callable[[Integers, float], int | None]] = {
+MC_METHODS: dict[str, Callable[[Integers, float], int | None]] = {
     "maxc": maximum_curvature,
     "gft": goodness_of_fit,
     "b-stability": b_value_stability,

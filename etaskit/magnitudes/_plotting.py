@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit._figures import BLUE, GREY, RED, SKY, axes
-from etaskit.catalog._plotting import time_axis
+from etaskit._support.internal import BLUE, GREY, RED, SKY, axes
+from etaskit.catalog.internal import label_time_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -36,7 +36,7 @@ def frequency_magnitude(
 def mc_through_time(table: pd.DataFrame, ax: Axes | None) -> Axes:
     """Mc against time."""
     ax = axes(ax)
-    when, mc, error = time_axis(table, ax), table["mc"], table["stderr"]
+    when, mc, error = label_time_axis(table, ax), table["mc"], table["stderr"]
     ax.fill_between(when, mc - error, mc + error, color=SKY, alpha=0.5, linewidth=0)
     ax.plot(when, mc, color=BLUE, linewidth=1)
     ax.set_ylabel("Magnitude of completeness")

@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._parallel import progress_bar
-from etaskit._storage import storable
-from etaskit._types import Seed
+from etaskit._support.internal import (
+    Displayed,
+    InputError,
+    Seed,
+    Summary,
+    checks,
+    progress_bar,
+    storable,
+)
 from etaskit.catalog import Catalog
-from etaskit.catalog._catalog import require_catalog
+from etaskit.catalog.internal import axis_of, require_catalog
 from etaskit.magnitudes import _plotting
 from etaskit.magnitudes._binning import histogram_grid
 from etaskit.magnitudes._completeness import MIN_EVENTS, Estimator
@@ -70,9 +73,9 @@ def estimate_mc_through_time(
 
     The last window ends at the last event. The other options are those of `estimate_mc`.
     """
-    window = _checks.count("window", window, at_least=MIN_EVENTS)
-    step = window // 2 if step is None else _checks.count("step", step, at_least=1)
-    t, magnitude = (require_catalog(catalog)._values(name) for name in ("t", "magnitude"))
+    window = checks.count("window", window, at_least=MIN_EVENTS)
+    step = window // 2 if step is None else checks.count("step", step, at_least=1)
+    t, magnitude = (require_catalog(catalog)[name].to_numpy() for name in ("t", "magnitude"))
     if len(t) < window:
         raise InputError(f"window={window} is more than the catalog's {len(t)} events")
     estimate = Estimator(method, histogram_grid(magnitude, bin_width), correction, bootstrap, rng)
@@ -82,8 +85,10 @@ def estimate_mc_through_time(
         for first in firsts:
             results.append(estimate(magnitude[first : first + window])[:2])
             bar.update()
-    table = catalog._timeline(t[firsts + window // 2]).assign(
-        start=t[firsts], end=t[firsts + window - 1]
+    table = (
+        axis_of(catalog)
+        .timeline(t[firsts + window // 2])
+        .assign(start=t[firsts], end=t[firsts + window - 1])
     )
     table[["mc", "stderr"]] = results
     return McSeries(table=table, method=method, window=window)

@@ -1,11 +1,10 @@
 """A binary heap of elements by their due time, in which any element's time can change."""
 
-from numba import njit
+from etaskit._numerics.internal import compiled
+from etaskit._support.internal import Floats, Integers
 
-from etaskit._types import Floats, Integers
 
-
-@njit(cache=True, nogil=True)
+@compiled()
 def reschedule(heap: Integers, place: Integers, due: Floats, item: int, time: float) -> None:
     """Set `item`'s time. `heap` lists the items, and `place` gives each one's position in it."""
     due[item] = time

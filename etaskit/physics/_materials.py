@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from etaskit import _checks
-from etaskit._storage import storable
+from etaskit._support.internal import checks, storable
 
 SECONDS_PER_DAY = 86400.0
 
@@ -31,10 +30,10 @@ class Friction:
     law: str = "ageing"
 
     def __post_init__(self) -> None:
-        _checks.number("a", self.a, at_least=1e-5, at_most=1)
-        _checks.number("b", self.b, at_least=0, at_most=1)
-        _checks.number("dc", self.dc, at_least=1e-9, at_most=10)
-        _checks.choice("law", self.law, ("ageing", "slip"))
+        checks.number("a", self.a, at_least=1e-5, at_most=1)
+        checks.number("b", self.b, at_least=0, at_most=1)
+        checks.number("dc", self.dc, at_least=1e-9, at_most=10)
+        checks.choice("law", self.law, ("ageing", "slip"))
 
 
 @storable("Medium")
@@ -59,10 +58,10 @@ class Medium:
     shear_speed: float = 3000.0
 
     def __post_init__(self) -> None:
-        _checks.number("shear_modulus (Pa)", self.shear_modulus, at_least=1e3)
-        _checks.number("poisson_ratio", self.poisson_ratio, above=-1, at_most=0.499)
-        _checks.number("density", self.density, at_least=0)
-        _checks.number("shear_speed", self.shear_speed, above=0)
+        checks.number("shear_modulus (Pa)", self.shear_modulus, at_least=1e3)
+        checks.number("poisson_ratio", self.poisson_ratio, above=-1, at_most=0.499)
+        checks.number("density", self.density, at_least=0)
+        checks.number("shear_speed", self.shear_speed, above=0)
 
 
 CRUST = Medium(shear_modulus=30e9, poisson_ratio=0.25)

@@ -6,8 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from etaskit import _checks
-from etaskit._errors import InputError
+from etaskit._support.internal import InputError, checks
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,7 +34,7 @@ class MeanField:
 
     def __post_init__(self) -> None:
         for name in ("rate", "stress_step", "a_sigma"):
-            _checks.number(name, getattr(self, name), above=0)
+            checks.number(name, getattr(self, name), above=0)
 
     @property
     def foreshock_time(self) -> float:
@@ -43,7 +42,7 @@ class MeanField:
         return self.a_sigma / (self.rate * self.stress_step)
 
     def _elapsed(self, t: ArrayLike) -> Any:
-        share = _checks.array("t", t) / self.foreshock_time
+        share = checks.array("t", t) / self.foreshock_time
         if (share >= 1).any():
             raise InputError(f"t must be before the rate diverges, at {self.foreshock_time:g} s")
         return share
@@ -59,14 +58,14 @@ class MeanField:
     def rate_before(self, lag: ArrayLike, *, events: float) -> Any:
         """Events a second, `lag` before a mainshock that comes after so many `events` (eq. 12)."""
         left = np.exp(
-            -_checks.number("events", events, at_least=0) * self.stress_step / self.a_sigma
+            -checks.number("events", events, at_least=0) * self.stress_step / self.a_sigma
         )
-        return self.rate / (left + _checks.array("lag", lag, above=0) / self.foreshock_time)
+        return self.rate / (left + checks.array("lag", lag, above=0) / self.foreshock_time)
 
     def recurrence_time(self, magnitude: float, *, mc: float, b_value: float = 1.0) -> float:
         """The mean wait, without interaction, for an event of `magnitude` or more (eq. 13)."""
-        excess = _checks.number("magnitude", magnitude, at_most=15) - _checks.number("mc", mc)
-        return 10 ** (_checks.number("b_value", b_value, above=0) * excess) / self.rate
+        excess = checks.number("magnitude", magnitude, at_most=15) - checks.number("mc", mc)
+        return 10 ** (checks.number("b_value", b_value, above=0) * excess) / self.rate
 
     def dimensionless_time(self, magnitude: float, *, mc: float, b_value: float = 1.0) -> float:
         """That wait over `foreshock_time`. Foreshocks accelerate clearly if it is large (eq. 14)."""

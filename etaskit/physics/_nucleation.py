@@ -6,9 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from etaskit import _checks
-from etaskit._errors import InputError
-from etaskit._types import Floats, Seed
+from etaskit._support.internal import Floats, InputError, Seed, checks
 from etaskit.catalog import Catalog
 from etaskit.physics._materials import SECONDS_PER_DAY, Friction
 
@@ -37,10 +35,10 @@ class Nucleation:
     shear_stress: float = 8.66e6
 
     def __post_init__(self) -> None:
-        _checks.instance("friction", self.friction, Friction)
-        _checks.number("stiffness", self.stiffness, at_least=0)
-        _checks.number("normal_stress", self.normal_stress, above=0)
-        _checks.number("shear_stress", self.shear_stress)
+        checks.instance("friction", self.friction, Friction)
+        checks.number("stiffness", self.stiffness, at_least=0)
+        checks.number("normal_stress", self.normal_stress, above=0)
+        checks.number("shear_stress", self.shear_stress)
         if self.H <= 0:
             raise InputError(
                 f"stiffness={self.stiffness:g} Pa/m is too high for slip to accelerate"
@@ -57,12 +55,10 @@ class Nucleation:
 
     def _overstress(self, shear_change: ArrayLike, normal_change: ArrayLike) -> Floats:
         """The logarithm of the factor by which a stress change speeds up slip."""
-        normal = self.normal_stress + _checks.array("the normal stress change", normal_change)
+        normal = self.normal_stress + checks.array("the normal stress change", normal_change)
         if (normal <= 0).any():
             raise InputError("the normal stress change would open the fault")
-        ratio = (
-            self.shear_stress + _checks.array("the shear stress change", shear_change)
-        ) / normal
+        ratio = (self.shear_stress + checks.array("the shear stress change", shear_change)) / normal
         return (ratio - self.shear_stress / self.normal_stress) / self.friction.a
 
     def time_to_instability(
@@ -78,9 +74,9 @@ class Nucleation:
         `stressing_rate` is in Pa/s (eq. 4), and the steps, in Pa, come at time 0 (eq. 15). A
         Coulomb stress change given as `shear_step` makes this eq. 16.
         """
-        loading = _checks.number("stressing_rate", stressing_rate) / self._a_sigma
+        loading = checks.number("stressing_rate", stressing_rate) / self._a_sigma
         with np.errstate(over="ignore", divide="ignore"):
-            unloaded = self.friction.a / (self.H * _checks.array("speed", speed, above=0))
+            unloaded = self.friction.a / (self.H * checks.array("speed", speed, above=0))
             unloaded = unloaded * np.exp(-self._overstress(shear_step, normal_step))
             time = np.log1p(np.maximum(loading * unloaded, -1)) / loading if loading else unloaded
         return time if np.ndim(time) else float(time)
@@ -97,7 +93,7 @@ class Nucleation:
         Stress is taken as linear between samples; repeat a time for a step. The result is
         infinite if the source outlasts the history.
         """
-        times = _checks.array("t", t)
+        times = checks.array("t", t)
         exponent = self._overstress(shear_change, normal_change)
         if (
             times.ndim != 1
@@ -125,9 +121,9 @@ class Nucleation:
 
     def initial_speeds(self, count: int, *, rate: float, stressing_rate: float = 0.0) -> Floats:
         """Speeds at which `count` sources fail at a steady `rate` a second (eqs. 17 and 18)."""
-        order = np.arange(1, _checks.count("count", count, at_least=1, at_most=10**8) + 1)
-        times = order / _checks.number("rate", rate, above=0)
-        loading = _checks.number("stressing_rate", stressing_rate, at_least=0) / self._a_sigma
+        order = np.arange(1, checks.count("count", count, at_least=1, at_most=10**8) + 1)
+        times = order / checks.number("rate", rate, above=0)
+        loading = checks.number("stressing_rate", stressing_rate, at_least=0) / self._a_sigma
         return speeds_to_fail_at(times, self.friction.a / self.H, loading)
 
     def aftershocks(
@@ -144,11 +140,11 @@ class Nucleation:
         speed serves for all. The catalog's magnitudes are all 0, and its window ends when the last
         source would have failed undisturbed. `etaskit.sequences.stack` gives its decay.
         """
-        change = _checks.array("coulomb_change", coulomb_change).ravel()
-        speeds = _checks.array("speed", speed, above=0).ravel()
+        change = checks.array("coulomb_change", coulomb_change).ravel()
+        speeds = checks.array("speed", speed, above=0).ravel()
         if len(speeds) not in (1, len(change)):
             raise InputError(f"there are {len(change)} stress changes but {len(speeds)} speeds")
-        speeds = _checks.generator(rng).permutation(np.broadcast_to(speeds, change.shape))
+        speeds = checks.generator(rng).permutation(np.broadcast_to(speeds, change.shape))
         end = (
             self.time_to_instability(speeds.min(), stressing_rate=stressing_rate) / SECONDS_PER_DAY
         )

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit._figures import axes
+from etaskit._support.internal import axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

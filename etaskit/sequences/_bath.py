@@ -8,10 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
+from etaskit._support.internal import Displayed, InputError, Summary, checks, storable
 from etaskit.sequences import _felzer_plotting
 from etaskit.sequences._triggers import Triggers, correlation
 
@@ -60,11 +57,9 @@ class BathLaw(Displayed):
 
 def bath_law(triggers: Triggers, min_magnitude: float | None) -> BathLaw:
     """See `Clusters.bath_law`."""
-    mc = triggers.settings["mc"]
+    mc = triggers.settings.mc
     smallest = (
-        mc + 2
-        if min_magnitude is None
-        else _checks.number("min_magnitude", min_magnitude, above=mc)
+        mc + 2 if min_magnitude is None else checks.number("min_magnitude", min_magnitude, above=mc)
     )
     rows = np.flatnonzero(triggers.reaching(smallest) & ~triggers.kinds()["foreshock"])
     gap = pd.Series(triggers.drop).groupby(triggers.trigger).min().reindex(rows)

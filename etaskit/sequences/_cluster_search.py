@@ -1,11 +1,10 @@
 """The compiled search behind `find_clusters`."""
 
-from numba import njit
+from etaskit._numerics.internal import compiled
+from etaskit._support.internal import Booleans, Floats, Integers
 
-from etaskit._types import Booleans, Floats, Integers
 
-
-@njit(forceinline=True)
+@compiled(inline=True)
 def in_box(place: Floats, i: int, j: int, half: float) -> bool:
     """Rows of `place` are east, north, and km per unit of each; degrees east wrap at 180."""
     east = abs(place[j, 0] - place[i, 0])
@@ -14,7 +13,7 @@ def in_box(place: Floats, i: int, j: int, half: float) -> bool:
     return abs(place[j, 1] - place[i, 1]) * place[i, 3] <= half and east * place[i, 2] <= half
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def assign(
     position: int,
     work: int,

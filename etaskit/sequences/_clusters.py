@@ -9,21 +9,32 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._parallel import in_bursts
-from etaskit._storage import storable
-from etaskit._types import Seed
+from etaskit._support.internal import (
+    Displayed,
+    InputError,
+    Record,
+    Seed,
+    Summary,
+    checks,
+    in_bursts,
+    storable,
+)
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog._catalog import require_catalog
+from etaskit.catalog.internal import require_catalog, take
 from etaskit.sequences import _felzer_plotting
 from etaskit.sequences._bath import BathLaw, bath_law
+from etaskit.sequences._cluster_search import assign
 from etaskit.sequences._doublets import DoubletTest, doublet_test
 from etaskit.sequences._nucleation import NucleationTests, nucleation_tests
 from etaskit.sequences._productivity import Productivity, productivity
 from etaskit.sequences._regional import RegionalRates, regional_rates
-from etaskit.sequences._triggers import PRESETS, Triggers, fault_length, flat_coordinates
+from etaskit.sequences._triggers import (
+    PRESETS,
+    ClusterSettings,
+    Triggers,
+    fault_length,
+    flat_coordinates,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,7 +58,7 @@ class Clusters(Displayed):
 
     table: pd.DataFrame
     catalog: Catalog
-    settings: dict[str, Any]
+    settings: Record
 
     @property
     def _triggers(self) -> Triggers:
@@ -55,7 +66,7 @@ class Clusters(Displayed):
             self.catalog,
             self.table["is_trigger"].to_numpy(),
             self.table["trigger"].to_numpy(),
-            self.settings,
+            ClusterSettings.among(self.settings),
         )
 
     def regional_rates(
@@ -154,35 +165,20 @@ def find_clusters(
           magnitude, and an aftershock from there to 1.0 below it.
         - ``leave_out``: a region to ignore; none, and Mammoth Lakes.
     """
-    from etaskit.sequences._cluster_search import assign
-
-    chosen = PRESETS[_checks.choice("preset", preset, PRESETS)]
-    if unknown := settings.keys() - chosen.keys():
-        raise InputError(f"{sorted(unknown)[0]}= is not one of the settings, {list(chosen)}")
-    chosen = chosen | settings
-    for name in ("box", "stress_drop", "window", "doublet_band"):
-        _checks.number(name, chosen[name], above=0)
-    for name in ("min_box", "exclusion"):
-        _checks.number(name, chosen[name], at_least=0)
-    _checks.number("aftershock_band", chosen["aftershock_band"], above=chosen["doublet_band"])
-    used = require_catalog(catalog).select(min_magnitude=_checks.number("mc", chosen["mc"]))
-    if chosen["leave_out"] is not None and ("leave_out" in settings or used._has("latitude")):
-        used = used._take(
-            np.flatnonzero(
-                ~_checks.instance("leave_out", chosen["leave_out"], Region).contains(used)
-            )
-        )
+    defaults = PRESETS[checks.choice("preset", preset, PRESETS)].record()
+    if unknown := settings.keys() - defaults.keys():
+        raise InputError(f"{sorted(unknown)[0]}= is not one of the settings, {list(defaults)}")
+    chosen = ClusterSettings.among(defaults | settings)
+    used = require_catalog(catalog).select(min_magnitude=chosen.mc)
+    if chosen.leave_out is not None and ("leave_out" in settings or "latitude" in used):
+        used = take(used, np.flatnonzero(~chosen.leave_out.contains(used)))
     if not len(used):
-        raise InputError(
-            f"no event reaches mc={chosen['mc']:g}; pass a lower mc=, or another preset"
-        )
+        raise InputError(f"no event reaches mc={chosen.mc:g}; pass a lower mc=, or another preset")
 
-    t, magnitude = used._values("t"), used._values("magnitude").round(6)
-    half = np.maximum(
-        chosen["box"] * fault_length(magnitude, chosen["stress_drop"]), chosen["min_box"]
-    )
+    t, magnitude = used["t"].to_numpy(), used["magnitude"].to_numpy().round(6)
+    half = np.maximum(chosen.box * fault_length(magnitude, chosen.stress_drop), chosen.min_box)
     eligible, trigger = np.ones(len(t), bool), np.full(len(t), -1)
-    periods = np.array([chosen["window"], chosen["exclusion"]], float)
+    periods = np.array([chosen.window, chosen.exclusion], float)
     in_bursts(
         assign,
         (t, magnitude, flat_coordinates(used), half, periods, eligible, trigger),
@@ -194,4 +190,4 @@ def find_clusters(
     table = pd.DataFrame(
         {"is_trigger": eligible, "trigger": trigger} | {f"is_{k}": v for k, v in kinds.items()}
     )
-    return Clusters(table=table, catalog=used, settings=chosen)
+    return Clusters(table=table, catalog=used, settings=chosen.record())

@@ -7,13 +7,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Integers, Seed
+from etaskit._support.internal import (
+    Displayed,
+    InputError,
+    Integers,
+    Seed,
+    Summary,
+    checks,
+    storable,
+)
 from etaskit.catalog import Region
-from etaskit.catalog._catalog import MAGNITUDE_TOLERANCE
+from etaskit.catalog.internal import MAGNITUDE_TOLERANCE
 from etaskit.sequences import _felzer_plotting
 from etaskit.sequences._regional import REGIONS
 from etaskit.sequences._triggers import Triggers
@@ -59,22 +63,22 @@ def doublet_test(
 ) -> DoubletTest:
     """Share the region's triggered events out as 10^(alpha M), with its own magnitudes."""
     mc, band, magnitude = (
-        triggers.settings["mc"],
-        triggers.settings["doublet_band"],
+        triggers.settings.mc,
+        triggers.settings.doublet_band,
         triggers.magnitude,
     )
     region = (
-        REGIONS[_checks.choice("region", region, REGIONS)] if isinstance(region, str) else region
+        REGIONS[checks.choice("region", region, REGIONS)] if isinstance(region, str) else region
     )
     inside = (
         magnitude < np.inf
         if region is None
-        else _checks.instance("region", region, Region).contains(triggers.catalog)
+        else checks.instance("region", region, Region).contains(triggers.catalog)
     )
     smallest = (
         mc + band
         if min_magnitude is None
-        else _checks.number("min_magnitude", min_magnitude, at_least=mc + band - 1e-6)
+        else checks.number("min_magnitude", min_magnitude, at_least=mc + band - 1e-6)
     )
     tested, calibrating = (
         inside & triggers.reaching(smallest),
@@ -82,7 +86,7 @@ def doublet_test(
     )
     if not tested.any():
         raise InputError(f"the region has no trigger of magnitude {smallest:g} or more")
-    weight = 10 ** (_checks.number("alpha", alpha, at_least=0, at_most=5) * (magnitude - mc))
+    weight = 10 ** (checks.number("alpha", alpha, at_least=0, at_most=5) * (magnitude - mc))
     rate = (
         triggers.per_trigger(triggers.trigger >= 0)[calibrating].sum() / weight[calibrating].sum()
     )
@@ -94,8 +98,8 @@ def doublet_test(
         -np.expm1(-rate * weight[tested] * similar / len(pool)), return_counts=True
     )
     random, trials = (
-        _checks.generator(rng),
-        _checks.count("trials", trials, at_least=1, at_most=10**6),
+        checks.generator(rng),
+        checks.count("trials", trials, at_least=1, at_most=10**6),
     )
     simulated = np.zeros(trials, int)
     for chance, size in zip(chances, sizes, strict=True):

@@ -7,8 +7,18 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit._figures import BLUE, GREY, RED, SKY, axes, colour, literal, panels
-from etaskit._types import Floats, Integers
+from etaskit._support.internal import (
+    BLUE,
+    GREY,
+    RED,
+    SKY,
+    Floats,
+    Integers,
+    axes,
+    colour,
+    literal,
+    panels,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,14 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._intervals import binomial_interval
-from etaskit._storage import storable
-from etaskit._types import Floats
-from etaskit.catalog._projection import wrap
-from etaskit.magnitudes._binning import Grid
+from etaskit._numerics.internal import binomial_interval
+from etaskit._support.internal import Displayed, Floats, InputError, Summary, checks, storable
+from etaskit.catalog.internal import coordinate_names, wrap
+from etaskit.magnitudes.internal import Grid
 from etaskit.sequences import _felzer_plotting
 from etaskit.sequences._triggers import Triggers, correlation, fault_length, flat_coordinates
 
@@ -66,16 +62,16 @@ def nucleation_tests(
 ) -> NucleationTests:
     """See `Clusters.nucleation_tests`."""
     split, radius = (
-        _checks.number("split", split, above=triggers.settings["mc"]),
-        _checks.number("radius", radius, above=0),
+        checks.number("split", split, above=triggers.settings.mc),
+        checks.number("radius", radius, above=0),
     )
-    grid = Grid(_checks.number("bin_width", bin_width, at_least=0.01), split + triggers.grid.width)
+    grid = Grid(checks.number("bin_width", bin_width, at_least=0.01), split + triggers.grid.width)
     rows = np.flatnonzero(
         triggers.eligible & ~triggers.kinds()["foreshock"] & (triggers.magnitude > split + 1e-6)
     )
     if len(rows) < 3:
         raise InputError(f"only {len(rows)} mainshocks are above split={split:g}; lower it")
-    place, t = flat_coordinates(triggers.catalog), triggers.catalog._values("t")
+    place, t = flat_coordinates(triggers.catalog), triggers.catalog["t"].to_numpy()
     found = [_foreshocks(triggers, t, place, row, radius) for row in rows.tolist()]
     mainshocks = pd.DataFrame([record for record, _ in found], index=rows)
 
@@ -117,15 +113,15 @@ def _foreshocks(
     import shapely
 
     settings, size = triggers.settings, triggers.magnitude[row]
-    before = np.arange(np.searchsorted(t, t[row] - settings["window"]), row)
+    before = np.arange(np.searchsorted(t, t[row] - settings.window), row)
     before = before[triggers.magnitude[before] < size]
     magnitude, offset = triggers.magnitude[before], place[before, :2] - place[row, :2]
-    if "latitude" in triggers.catalog._located:
+    if "latitude" in coordinate_names(triggers.catalog):
         offset[:, 0] = wrap(offset[:, 0])
     offset *= place[row, 2:]
     distance = np.hypot(*offset.T)
     boxed = np.abs(offset).max(axis=1) <= max(
-        fault_length(size, settings["stress_drop"]), settings["min_box"]
+        fault_length(size, settings.stress_drop), settings.min_box
     )
     near = distance <= radius
     record = {

@@ -9,15 +9,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError, warn
-from etaskit._newton import Box, Point, covariance, maximise
-from etaskit._omori import omori_integral
-from etaskit._storage import storable
-from etaskit._types import Floats, Instant
+from etaskit._numerics.internal import Point, Walls, covariance, maximise, omori_integral
+from etaskit._support.internal import (
+    Displayed,
+    Floats,
+    InputError,
+    Instant,
+    Summary,
+    checks,
+    storable,
+    warn,
+)
 from etaskit.catalog import Catalog
-from etaskit.catalog._catalog import require_catalog
+from etaskit.catalog.internal import axis_of, require_catalog, window_of
 from etaskit.sequences import _plotting
 
 if TYPE_CHECKING:
@@ -64,16 +68,6 @@ class OmoriFit(Displayed):
         """Akaike's criterion."""
         return 2 * (len(NAMES) - len(self.fixed)) - 2 * self.log_likelihood
 
-    def _rate(self, lag: Floats) -> Floats:
-        mu, K, c, p = self.params
-        return mu + K * (np.maximum(lag, 0) + c) ** -p * (lag > 0)
-
-    def _count(self, first: Any, last: Any) -> Floats:
-        mu, K, c, p = self.params
-        return mu * (last - first) + K * omori_integral(
-            np.maximum(first, 0), np.maximum(last, 0), c, p
-        )
-
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the observed rate in logarithmic bins, and the fitted one."""
         lag = _lags(self.catalog, self.mc, self.mainshock_t, self.start, self.end)
@@ -86,17 +80,29 @@ class OmoriFit(Displayed):
                 "stderr": np.sqrt(counts) / np.diff(edges),
             }
         )
-        return _plotting.omori(table.assign(fitted=self._rate(middle)), self.params["p"], ax)
+        return _plotting.omori(table.assign(fitted=omori_rate(self, middle)), self.params["p"], ax)
 
     def _summary(self) -> Summary:
         facts = {
             "events": f"{self.n_events:,} with M >= {self.mc:g}",
-            "period": self.catalog._describe_period(self.start, self.end),
+            "period": axis_of(self.catalog).describe(self.start, self.end),
             "log-likelihood": f"{self.log_likelihood:.3f}",
         }
         return Summary(
             "Omori-Utsu fit", facts, pd.concat([self.params, self.stderr], axis=1), self.cautions
         )
+
+
+def omori_rate(fit: OmoriFit, lag: Floats) -> Floats:
+    """The fitted rate, `lag` days from the mainshock."""
+    mu, K, c, p = fit.params
+    return mu + K * (np.maximum(lag, 0) + c) ** -p * (lag > 0)
+
+
+def omori_count(fit: OmoriFit, first: Floats, last: Floats) -> Floats:
+    """Its integral between two lags."""
+    mu, K, c, p = fit.params
+    return mu * (last - first) + K * omori_integral(np.maximum(first, 0), np.maximum(last, 0), c, p)
 
 
 def fit_omori(
@@ -125,14 +131,16 @@ def fit_omori(
     """
     if not len(require_catalog(catalog)):
         raise InputError("the catalog has no events")
-    largest = float(catalog._values("t")[catalog._values("magnitude").argmax()])
-    zero = largest if mainshock_t is None else catalog._day(mainshock_t, "mainshock_t")
-    first, last = catalog._period(max(zero, catalog.start) if start is None else start, end)
+    largest = float(catalog["t"].to_numpy()[catalog["magnitude"].to_numpy().argmax()])
+    zero = largest if mainshock_t is None else axis_of(catalog).day(mainshock_t, "mainshock_t")
+    first, last = window_of(catalog).period(
+        max(zero, catalog.start) if start is None else start, end
+    )
     if first < zero and not background:
         raise InputError(
             f"start, day {first:g}, is before the mainshock, which needs background=True"
         )
-    lag = _lags(catalog, _checks.number("mc", mc), zero, first, last)
+    lag = _lags(catalog, checks.number("mc", mc), zero, first, last)
     early = (
         len(catalog.select(min_magnitude=mc, start=first, end=last)) - len(lag)
         if background and start is not None
@@ -178,7 +186,7 @@ def fit_omori(
 
 
 def _lags(catalog: Catalog, mc: float, zero: float, first: float, last: float) -> Floats:
-    lag = catalog.select(min_magnitude=mc, start=first, end=last)._values("t") - zero
+    lag = catalog.select(min_magnitude=mc, start=first, end=last)["t"].to_numpy() - zero
     return lag[lag > 0]
 
 
@@ -191,9 +199,9 @@ class _Likelihood:
         self.floor = math.log(0.01 / (last - first))
         self.nodes, self.weights = np.polynomial.legendre.leggauss(80)
 
-    def box(self, background: bool) -> Box:
+    def box(self, background: bool) -> Walls:
         upper = [60 if background else self.floor, 100, math.log(max(self.last, 1.0)), 5]
-        return Box(np.array([self.floor, -100, math.log(1e-8), 0.05]), np.array(upper))
+        return Walls(np.array([self.floor, -100, math.log(1e-8), 0.05]), np.array(upper))
 
     def start(self, c: float) -> Floats:
         size = len(self.lag)

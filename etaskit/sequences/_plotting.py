@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit._figures import BLUE, RED, axes
-from etaskit._types import Floats, Integers
+from etaskit._support.internal import BLUE, RED, Floats, Integers, axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from etaskit._types import Floats, Integers
+from etaskit._support.internal import Floats, Integers
 
 _MIN_EVENTS = 5
 

@@ -8,14 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Floats, Integers
-from etaskit.catalog._catalog import at_least
-from etaskit.magnitudes._binning import Grid
-from etaskit.magnitudes._gutenberg_richter import LN10
+from etaskit._support.internal import (
+    Displayed,
+    Floats,
+    InputError,
+    Integers,
+    Summary,
+    checks,
+    storable,
+)
+from etaskit.catalog.internal import at_least
+from etaskit.magnitudes.internal import LN10, Grid
 from etaskit.sequences import _felzer_plotting
 from etaskit.sequences._triggers import Triggers
 
@@ -61,12 +64,12 @@ def productivity(
     triggers: Triggers, min_triggered: float, bin_width: float, min_triggers: int
 ) -> Productivity:
     """See `Clusters.productivity`."""
-    mc = triggers.settings["mc"]
+    mc = triggers.settings.mc
     counted = at_least(
-        triggers.magnitude, _checks.number("min_triggered", min_triggered, at_least=mc)
+        triggers.magnitude, checks.number("min_triggered", min_triggered, at_least=mc)
     )
-    grid = Grid(_checks.number("bin_width", bin_width, at_least=max(triggers.grid.width, 0.01)), mc)
-    fewest = _checks.count("min_triggers", min_triggers, at_least=1)
+    grid = Grid(checks.number("bin_width", bin_width, at_least=max(triggers.grid.width, 0.01)), mc)
+    fewest = checks.count("min_triggers", min_triggers, at_least=1)
     each = pd.DataFrame(
         {"magnitude": triggers.magnitude, "triggered": triggers.per_trigger(counted)}
     )[triggers.eligible]
@@ -118,7 +121,7 @@ def _by_difference(triggers: Triggers, width: float, fewest: int) -> pd.DataFram
     index = Grid(width).bin_of(drop[known])
     rows = []
     for k in range(index.min(), index.max() + 1):
-        able = triggers.reaching(triggers.settings["mc"] + (k + 1) * width - step)
+        able = triggers.reaching(triggers.settings.mc + (k + 1) * width - step)
         rows.append(
             (
                 (k + 0.5) * width - step / 2,

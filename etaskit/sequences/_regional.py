@@ -9,10 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
+from etaskit._support.internal import Displayed, InputError, Summary, checks, storable
 from etaskit.catalog import Rectangle, Region
 from etaskit.sequences import _felzer_plotting
 from etaskit.sequences._triggers import Triggers, correlation
@@ -71,23 +68,23 @@ def regional_rates(
     triggers: Triggers, regions: Mapping[str, Region] | None, b_value: float
 ) -> RegionalRates:
     """See `Clusters.regional_rates`."""
-    regions = (REGIONS if triggers.catalog._has("latitude") else {}) if regions is None else regions
+    regions = (REGIONS if "latitude" in triggers.catalog else {}) if regions is None else regions
     if not isinstance(regions, Mapping) or "all" in regions:
         raise InputError("regions must be a dict from names, other than 'all', to regions")
-    mc, kinds = triggers.settings["mc"], triggers.kinds()
+    mc, kinds = triggers.settings.mc, triggers.kinds()
     counts = {
         "aftershock": (
             triggers.per_trigger(kinds["aftershock"]),
-            triggers.reaching(mc + triggers.settings["aftershock_band"]),
+            triggers.reaching(mc + triggers.settings.aftershock_band),
         ),
         "doublet": (
             triggers.per_trigger(kinds["doublet"]),
-            triggers.reaching(mc + triggers.settings["doublet_band"]),
+            triggers.reaching(mc + triggers.settings.doublet_band),
         ),
         "foreshock": (kinds["foreshock"].astype(int), triggers.eligible),
     }
     places = {
-        name: _checks.instance(f"regions[{name!r}]", r, Region).contains(triggers.catalog)
+        name: checks.instance(f"regions[{name!r}]", r, Region).contains(triggers.catalog)
         for name, r in regions.items()
     }
     places["all"] = np.ones(len(triggers.trigger), bool)
@@ -98,7 +95,7 @@ def regional_rates(
         table[f"{kind}_rate"] = table[f"{kind}s"] / table[f"{kind}_triggers"]
     if not table.loc["all", "aftershocks"]:
         raise InputError("no trigger a whole aftershock band above mc has an aftershock; lower mc")
-    ratios = triggers.predicted_ratios(_checks.number("b_value", b_value, above=0))
+    ratios = triggers.predicted_ratios(checks.number("b_value", b_value, above=0))
     tests = {f"{kind}s": _test(table, kind, ratio) for kind, ratio in ratios.items()}
     return RegionalRates(regions=table, table=pd.DataFrame.from_dict(tests, orient="index"))
 

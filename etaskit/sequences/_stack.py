@@ -5,21 +5,25 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._figures import panels
-from etaskit._storage import storable
-from etaskit._types import Floats, Integers
+from etaskit._support.internal import (
+    Displayed,
+    Floats,
+    InputError,
+    Integers,
+    Summary,
+    checks,
+    panels,
+    storable,
+)
 from etaskit.catalog import Catalog
-from etaskit.catalog._catalog import at_least, require_catalog
+from etaskit.catalog.internal import TimeAxis, at_least, axis_of, catalog_of, trusted
 from etaskit.magnitudes import estimate_b, estimate_mc
-from etaskit.magnitudes._completeness import MIN_EVENTS
+from etaskit.magnitudes.internal import MIN_EVENTS
 from etaskit.sequences import _plotting
 from etaskit.sequences._power_law import fit_exponent
 
@@ -27,6 +31,15 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 SIDES = {"foreshocks": -1, "aftershocks": 1}
+
+
+class Side(NamedTuple):
+    """A stack's foreshocks, or its aftershocks."""
+
+    lag: Floats  # as positive days
+    sequence: Integers
+    magnitude: Floats
+    longest: float
 
 
 @storable("Stack")
@@ -60,23 +73,9 @@ class Stack(Displayed):
     mc: float
     n_catalogs: int
 
-    def _side(self, side: str) -> tuple[Floats, Integers, Floats, float]:
-        """Lags as positive days, their sequences, magnitudes, and the longest lag."""
-        lag = self.events["lag"].to_numpy()
-        rows = lag < 0 if SIDES[side] < 0 else lag >= 0
-        sequence, magnitude = (
-            self.events[name].to_numpy()[rows] for name in ("sequence", "magnitude")
-        )
-        return (
-            np.abs(lag[rows]),
-            sequence,
-            magnitude,
-            self.before if SIDES[side] < 0 else self.after,
-        )
-
     def _counts(self, side: str, edges: Floats) -> Integers:
         """Events in each sequence between each two lags."""
-        lag, sequence, _, _ = self._side(side)
+        lag, sequence, _, _ = side_of(self, side)
         return np.histogram2d(sequence, lag, [np.arange(len(self.mainshocks) + 1), edges])[
             0
         ].astype(int)
@@ -89,7 +88,7 @@ class Stack(Displayed):
         """
         rows = {}
         for side in SIDES:
-            lag, sequence, magnitude, longest = self._side(side)
+            lag, sequence, magnitude, longest = side_of(self, side)
             if longest > self.min_lag:
                 count, error = _mean_and_error(self._counts(side, np.array([0, longest])))
                 exponent = fit_exponent(lag, sequence, self.min_lag, longest)
@@ -100,11 +99,11 @@ class Stack(Displayed):
     def rates(self, *, bins_per_decade: int = 3) -> pd.DataFrame:
         """Mean events a day in logarithmic bins of ``lag``, with ``stderr``, for each ``side``."""
         density, tables = (
-            _checks.count("bins_per_decade", bins_per_decade, at_least=1, at_most=1000),
+            checks.count("bins_per_decade", bins_per_decade, at_least=1, at_most=1000),
             [],
         )
         for side in SIDES:
-            if (longest := self._side(side)[3]) > self.min_lag:
+            if (longest := side_of(self, side).longest) > self.min_lag:
                 edges = np.geomspace(
                     self.min_lag,
                     longest,
@@ -143,7 +142,9 @@ class Stack(Displayed):
         _plotting.cumulative(self.cumulative(), self._curves()[1], grid[0])
         _plotting.rates(self.rates(), self.table, grid[1])
         _plotting.magnitudes(
-            {side: self._side(side)[2] for side in self.table.index}, len(self.mainshocks), grid[2]
+            {side: side_of(self, side).magnitude for side in self.table.index},
+            len(self.mainshocks),
+            grid[2],
         )
         return grid
 
@@ -160,6 +161,16 @@ class Stack(Displayed):
         )
 
 
+def side_of(stack: Stack, side: str) -> Side:
+    """The events on one of the `SIDES` of the mainshocks."""
+    before, lag = SIDES[side] < 0, stack.events["lag"].to_numpy()
+    rows = lag < 0 if before else lag >= 0
+    sequence, magnitude = (
+        stack.events[name].to_numpy()[rows] for name in ("sequence", "magnitude")
+    )
+    return Side(np.abs(lag[rows]), sequence, magnitude, stack.before if before else stack.after)
+
+
 def _mean_and_error(counts: Integers) -> Floats:
     """Over sequences. The error is that of their scatter, and at least Poisson's."""
     mean, size = counts.mean(axis=0), len(counts)
@@ -168,7 +179,7 @@ def _mean_and_error(counts: Integers) -> Floats:
 
 
 def _untimed(magnitude: Floats) -> Catalog:
-    return Catalog._trusted(pd.DataFrame({"t": 0.0, "magnitude": magnitude}), None, 0, 0)
+    return trusted(pd.DataFrame({"t": 0.0, "magnitude": magnitude}), TimeAxis(), 0, 0)
 
 
 def _commonest(magnitude: Floats) -> float:
@@ -216,19 +227,19 @@ def stack(
         Align every catalog on this day instead, whatever happened then.
     """
     before, after = (
-        _checks.number("before", before, at_least=0),
-        _checks.number("after", after, at_least=0),
+        checks.number("before", before, at_least=0),
+        checks.number("after", after, at_least=0),
     )
-    if _checks.number("min_lag", min_lag, above=0) >= max(before, after):
+    if checks.number("min_lag", min_lag, above=0) >= max(before, after):
         raise InputError(f"min_lag={min_lag:g} must be shorter than before= or after=")
-    smallest = _checks.number("min_magnitude", min_magnitude)
-    largest = math.inf if max_magnitude is None else _checks.number("max_magnitude", max_magnitude)
-    floor = -math.inf if mc is None else _checks.number("mc", mc)
+    smallest = checks.number("min_magnitude", min_magnitude)
+    largest = math.inf if max_magnitude is None else checks.number("max_magnitude", max_magnitude)
+    floor = -math.inf if mc is None else checks.number("mc", mc)
     items = list(catalogs) if isinstance(catalogs, Iterable) else [catalogs]
     mainshocks, lags, magnitudes = [], [], []
     for position, item in enumerate(items):
         catalog = catalog_of(item)
-        t, magnitude = catalog._values("t"), catalog._values("magnitude")
+        t, magnitude = catalog["t"].to_numpy(), catalog["magnitude"].to_numpy()
         row, when, size = _mainshock(catalog, getattr(item, "mainshock_t", None), mainshock_t)
         fits = mainshock_t is not None or (
             at_least(np.array(size), smallest) and at_least(np.array(largest), size)
@@ -263,17 +274,12 @@ def stack(
     )
 
 
-def catalog_of(item: Any) -> Catalog:
-    """A catalog, or the one that a run or a local catalog holds."""
-    return require_catalog(getattr(item, "catalog", item), "each of the catalogs")
-
-
 def _mainshock(
     catalog: Catalog, own: float | None, given: float | None
 ) -> tuple[int, float, float]:
     """Its row, time and magnitude; the row is -1 and the magnitude NaN if no event is there."""
-    t, magnitude = catalog._values("t"), catalog._values("magnitude")
-    when = own if given is None else catalog._day(given, "mainshock_t")
+    t, magnitude = catalog["t"].to_numpy(), catalog["magnitude"].to_numpy()
+    when = own if given is None else axis_of(catalog).day(given, "mainshock_t")
     rows = np.arange(len(t)) if when is None else np.flatnonzero(t == when)
     if not len(rows):
         return -1, math.nan if when is None else when, math.nan

@@ -1,26 +1,46 @@
 """The settings and plain arrays that the tests of single-mode triggering share."""
 
-from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from etaskit._types import Booleans, Floats, Integers
-from etaskit.catalog import Catalog, Rectangle
-from etaskit.catalog._catalog import at_least
-from etaskit.magnitudes._binning import Grid, detect_grid
+from etaskit._support.internal import Booleans, Floats, Integers, Settings, checks
+from etaskit.catalog import Catalog, Rectangle, Region
+from etaskit.catalog.internal import at_least, coordinate_names, coordinates_of
+from etaskit.magnitudes.internal import Grid, detect_grid
 
-_COMMON = {
-    "stress_drop": 3e6,
-    "window": 2.0,
-    "exclusion": 30.0,
-    "doublet_band": 0.4,
-    "aftershock_band": 1.0,
-}
 _MAMMOTH_LAKES = Rectangle(west=-119.2, east=-118.6, south=37.4, north=37.8)
-PRESETS: dict[str, dict[str, Any]] = {
-    "global": {"mc": 5.6, "box": 2.5, "min_box": 0.0, **_COMMON, "leave_out": None},
-    "california": {"mc": 2.2, "box": 2.0, "min_box": 2.0, **_COMMON, "leave_out": _MAMMOTH_LAKES},
+
+
+@dataclass(frozen=True, kw_only=True)
+class ClusterSettings(Settings):
+    """See `find_clusters`."""
+
+    mc: float
+    box: float
+    min_box: float
+    stress_drop: float = 3e6
+    window: float = 2.0
+    exclusion: float = 30.0
+    doublet_band: float = 0.4
+    aftershock_band: float = 1.0
+    leave_out: Region | None = None
+
+    def __post_init__(self) -> None:
+        checks.number("mc", self.mc)
+        for name in ("box", "stress_drop", "window", "doublet_band"):
+            checks.number(name, getattr(self, name), above=0)
+        for name in ("min_box", "exclusion"):
+            checks.number(name, getattr(self, name), at_least=0)
+        checks.number("aftershock_band", self.aftershock_band, above=self.doublet_band)
+        if self.leave_out is not None:
+            checks.instance("leave_out", self.leave_out, Region)
+
+
+PRESETS = {
+    "global": ClusterSettings(mc=5.6, box=2.5, min_box=0.0),
+    "california": ClusterSettings(mc=2.2, box=2.0, min_box=2.0, leave_out=_MAMMOTH_LAKES),
 }
 _KM_PER_DEGREE = 111.195
 
@@ -32,8 +52,8 @@ def fault_length(magnitude: Floats, stress_drop: float) -> Floats:
 
 def flat_coordinates(catalog: Catalog) -> Floats:
     """For each event: east, north, and the km in a unit of each at that place."""
-    east, north = catalog._coordinates()
-    if "latitude" not in catalog._located:
+    east, north = coordinates_of(catalog)
+    if "latitude" not in coordinate_names(catalog):
         return np.column_stack([east, north, np.ones((len(east), 2))])
     scale = np.full(len(east), _KM_PER_DEGREE)
     return np.column_stack([east, north, scale * np.cos(np.radians(north)), scale])
@@ -46,14 +66,14 @@ class Triggers(NamedTuple):
     magnitude: Floats
     eligible: Booleans
     trigger: Integers
-    settings: Mapping[str, Any]
+    settings: ClusterSettings
     grid: Grid
 
     @classmethod
     def of(
-        cls, catalog: Catalog, eligible: Booleans, trigger: Integers, settings: Mapping[str, Any]
+        cls, catalog: Catalog, eligible: Booleans, trigger: Integers, settings: ClusterSettings
     ) -> Self:
-        magnitude = catalog._values("magnitude").round(6)
+        magnitude = catalog["magnitude"].to_numpy().round(6)
         return cls(catalog, magnitude, eligible, trigger, settings, detect_grid(magnitude))
 
     @property
@@ -72,7 +92,7 @@ class Triggers(NamedTuple):
         return self.eligible & at_least(self.magnitude, magnitude)
 
     def kinds(self) -> dict[str, Booleans]:
-        near, far, drop = self.settings["doublet_band"], self.settings["aftershock_band"], self.drop
+        near, far, drop = self.settings.doublet_band, self.settings.aftershock_band, self.drop
         return {
             "aftershock": (drop > near) & (drop <= far),
             "doublet": np.abs(drop) <= near,
@@ -86,8 +106,8 @@ class Triggers(NamedTuple):
         """
         step = Grid(self.grid.width)
         near, far = (
-            10 ** (b_value * (float(step.floor(np.array(self.settings[band]))) + step.width / 2))
-            for band in ("doublet_band", "aftershock_band")
+            10 ** (b_value * (float(step.floor(np.array(band))) + step.width / 2))
+            for band in (self.settings.doublet_band, self.settings.aftershock_band)
         )
         return {
             "doublet": (near - 1 / near) / (far - near),

@@ -210,3 +210,14 @@ def test_plots(catalog):
     assert catalog.plot(kind="cumulative").lines[0].get_ydata().tolist() == [1, 2, 3, 4]
     pacific = catalog.select(max_depth=99, min_depth=5).plot(kind="map")
     assert np.ptp(pacific.collections[0].get_offsets()[:, 0]) == pytest.approx(10.1)
+
+
+def test_reading_one_column():
+    catalog = ek.Catalog({"t": [2.0, 1.0], "magnitude": [3.0, 4.0]})
+    column = catalog["magnitude"]
+    assert column.tolist() == [4, 3] and "magnitude" in catalog and "depth" not in catalog
+    column[0] = 9
+    assert catalog["magnitude"][0] == 4
+    for kind in (KeyError, ek.EtaskitError):
+        with pytest.raises(kind, match=r"^this needs a depth column; the catalog has \['t', 'mag"):
+            catalog["depth"]

@@ -26,11 +26,11 @@ def test_the_pooled_likelihood_recovers_the_truth(catalogs):
 
 def test_matching_the_curves_recovers_the_truth_from_a_poor_start(catalogs):
     from etaskit.comparison._matching import Experiment, match
-    from etaskit.magnitudes._gutenberg_richter import GutenbergRichter
+    from etaskit.magnitudes._law import MagnitudeLaw
 
     experiment = Experiment(
         ek.sequences.stack(catalogs, mc=2.5),
-        GutenbergRichter(np.log(10), 2.5, 5.5),
+        MagnitudeLaw(np.log(10), 2.5, 5.5),
         3652.5,
         4,
         1000,

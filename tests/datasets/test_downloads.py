@@ -9,7 +9,7 @@ import pytest
 
 import etaskit as ek
 from etaskit.datasets import _fetch, _moutote, _qtm
-from etaskit.io._qtm import HEADER
+from etaskit.io.formats._qtm import HEADER
 
 ROW = "2008 01 01 00 01 31.150 1 36.00636 -117.80533 1.694 -0.33 -0.65 0.09 14234568 0.260 0.022 0"
 

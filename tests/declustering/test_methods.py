@@ -7,6 +7,7 @@ from scipy import stats
 
 import etaskit as ek
 from etaskit.cli import main
+from etaskit.etas.internal import process_of
 from tests import oracles
 from tests.spatial import on_the_globe, single_mode
 
@@ -157,7 +158,9 @@ def test_parents_are_drawn_from_their_exact_law(p):
         ek.Catalog({"t": t, "magnitude": m}), method="stochastic", fit=model, rng=0
     )
     rng = np.random.default_rng(0)
-    draws = np.array([model._draw_parents(result.source, rng)[1][-2:] for _ in range(1500)])
+    draws = np.array(
+        [process_of(model, result.source).draw_parents(rng)[1][-2:] for _ in range(1500)]
+    )
     weights = np.append(0.3, 0.5 * np.exp(m[:5] - 2) * (3.5 - t[:5]) ** -p)
     assert result.table["probability"][6] == pytest.approx(0.3 / weights.sum())
     assert (

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import etaskit as ek
-from etaskit.etas._detection import outside_blind_times
-from etaskit.etas._extended import ExtendedLikelihood
-from etaskit.etas._observations import Observations
+from etaskit.etas.core._detection import outside_blind_times
+from etaskit.etas.core._observations import Observations
+from etaskit.etas.temporal._extended import ExtendedLikelihood
 from tests import oracles
 
 LN10 = np.log(10)

@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from scipy import integrate
 
 import etaskit as ek
-from etaskit.etas._exponentials import expand
-from etaskit.etas._kernels import halve
-from etaskit.etas._likelihood import run_pass
-from etaskit.etas._observations import Observations
+from etaskit._numerics._elementary import halve
+from etaskit._numerics._exponentials import expand
+from etaskit.etas.core._observations import Observations
+from etaskit.etas.temporal._likelihood import run_pass
 from tests import oracles
 
 models = st.builds(

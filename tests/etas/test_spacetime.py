@@ -8,11 +8,13 @@ from scipy import integrate, stats
 
 import etaskit as ek
 from etaskit.catalog._projection import distance
-from etaskit.etas._spacetime._events import Events
-from etaskit.etas._spacetime._likelihood import NAMES, run_pass
-from etaskit.etas._spacetime._surface import Surface
+from etaskit.etas.spacetime._events import Events
+from etaskit.etas.spacetime._likelihood import run_pass
+from etaskit.etas.spacetime._settings import Parameters
+from etaskit.etas.spacetime._surface import Surface
 from tests import spacetime_cases
 
+NAMES = Parameters._fields
 TRUTH = {
     "mu": 0.5,
     "A": 0.025,

@@ -6,9 +6,11 @@ import pytest
 from scipy import stats
 
 import etaskit as ek
-from etaskit.foreshocks._null import Null, mainshock_chances
-from etaskit.foreshocks._rivals import rival_tests
-from etaskit.magnitudes._gutenberg_richter import GutenbergRichter
+from etaskit.foreshocks.selection._rule import MainshockRule
+from etaskit.foreshocks.testing._rivals import rival_tests
+from etaskit.foreshocks.testing._settings import ScanSettings
+from etaskit.foreshocks.validation._null import Null, mainshock_chances
+from etaskit.magnitudes._law import MagnitudeLaw
 
 MODEL = ek.ETAS(mu=0.3, A=0.02, alpha=1.6, c=0.01, p=1.15, mc=2)
 RULE = {"box_size": None, "lookback": 100, "start": 20}
@@ -35,8 +37,9 @@ def calibration(scan):
 
 
 def test_weights_count_the_mainshocks_of_the_real_rule():
-    null = Null((MODEL,), GutenbergRichter.checked(1, 2, 6), (0, 1000), 0, 4, 0)
-    settings, weights, counts = {"lookback": 100, "min_events": 30, "window": 20}, 0, 0
+    null = Null((MODEL,), MagnitudeLaw.checked(1, 2, 6), (0, 1000), 0, 4, 0)
+    settings = ScanSettings(selection=MainshockRule(lookback=100, min_events=30), window=20)
+    weights = counts = 0
     for catalog in map(simulated, range(300)):
         weights += mainshock_chances(
             *catalog.events[["t", "magnitude"]].to_numpy().T, null, settings

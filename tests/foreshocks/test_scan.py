@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 import etaskit as ek
-from etaskit.foreshocks._windows import log_poisson_tail
+from etaskit.foreshocks.testing._windows import log_poisson_tail
 from tests import oracles
 
 EQUATION_4 = {

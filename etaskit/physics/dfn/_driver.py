@@ -1,29 +1,27 @@
 """Sets up the compiled scheduler's state, and runs it in short bursts."""
 
 import math
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from etaskit._errors import EtaskitError
-from etaskit._parallel import progress_bar
-from etaskit._types import Booleans, Floats
+from etaskit._support.internal import Booleans, EtaskitError, Floats, progress_bar
 from etaskit.physics._materials import SECONDS_PER_DAY
 from etaskit.physics.dfn import _element, _scheduler
 from etaskit.physics.dfn._elasticity import geometry, stiffness
 from etaskit.physics.dfn._network import FaultNetwork
 from etaskit.physics.dfn._scheduler import State
+from etaskit.physics.dfn._settings import NetworkSettings
 
 MAX_SAMPLES = 20_000_000
 _RUNAWAY_PERIODS = 5000
 
 
 def initial_state(
-    network: FaultNetwork, speed: Floats, recorded: Booleans, settings: Mapping[str, Any]
+    network: FaultNetwork, speed: Floats, recorded: Booleans, settings: NetworkSettings
 ) -> State:
     """The state at time 0, for a `speed` and a `recorded` flag for each element."""
-    medium, size = settings["medium"], len(network.elements)
+    medium, size = settings.medium, len(network.elements)
     matrix = stiffness(geometry(network.elements), geometry(network.elements), medium)
     laws, own = _laws(settings), np.arange(size)
     elements = np.zeros(size, _element.ELEMENT)
@@ -35,8 +33,8 @@ def initial_state(
     elements["mass"] = medium.density * length / ((1 - medium.poisson_ratio) * math.pi**2)
     elements["period"] = np.sqrt(elements["mass"] / elements["stiffness"])
     elements["period"] += 0.5 * laws["damping"] / elements["stiffness"]
-    elements["shear"], elements["normal"] = settings["shear_stress"], settings["normal_stress"]
-    elements["state"], elements["speed"] = settings["initial_state"], speed
+    elements["shear"], elements["normal"] = settings.shear_stress, settings.normal_stress
+    elements["state"], elements["speed"] = settings.initial_state, speed
     elements["friction"] = elements["shear"] / elements["normal"]
     elements["friction"] -= laws["a"] * np.log(speed) + laws["b"] * np.log(elements["state"])
 
@@ -61,17 +59,17 @@ def initial_state(
     )
 
 
-def _laws(settings: Mapping[str, Any]) -> Any:
-    friction, medium = settings["friction"], settings["medium"]
+def _laws(settings: NetworkSettings) -> Any:
+    friction, medium = settings.friction, settings.medium
     laws = np.zeros(1, _element.SETTINGS)
     laws["a"], laws["b"], laws["dc"] = friction.a, friction.b, friction.dc
     laws["ageing"], laws["damping"] = (
         friction.law == "ageing",
         medium.shear_modulus / (2 * medium.shear_speed),
     )
-    laws["loading"], laws["floor"] = settings["stressing_rate"], settings["min_normal_stress"]
-    laws["tolerance"], laws["event_speed"] = settings["tolerance"], settings["event_speed"]
-    negligible = 0.15 * laws["tolerance"] * friction.a * settings["normal_stress"] / laws["damping"]
+    laws["loading"], laws["floor"] = settings.stressing_rate, settings.min_normal_stress
+    laws["tolerance"], laws["event_speed"] = settings.tolerance, settings.event_speed
+    negligible = 0.15 * laws["tolerance"] * friction.a * settings.normal_stress / laws["damping"]
     laws["dynamic_speed"] = np.minimum(negligible, 0.1 * laws["event_speed"])
     return laws
 

@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 import pandas as pd
-from numba import njit
 
-from etaskit._types import Floats
+from etaskit._numerics.internal import compiled
+from etaskit._support.internal import Floats
 from etaskit.physics._materials import Medium
 
 _BLOCK = 256
@@ -40,7 +40,7 @@ def stiffness(sources: Floats, receivers: Floats, medium: Medium) -> Floats:
     return result
 
 
-@njit(error_model="numpy", forceinline=True)
+@compiled(inline=True)
 def _edge_dislocation(x: float, y: float) -> tuple[float, float, float]:
     """The xx, yy and xy stress around one tip."""
     scale = 1 / (x * x + y * y) ** 2
@@ -51,7 +51,7 @@ def _edge_dislocation(x: float, y: float) -> tuple[float, float, float]:
     )
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@compiled()
 def _fill(sources: Floats, receivers: Floats, modulus: float, out: Floats) -> None:
     for j in range(sources.shape[1]):
         x0, y0, east, north = sources[0, j], sources[1, j], sources[2, j], sources[3, j]

@@ -9,7 +9,8 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
+
+from etaskit._numerics.internal import compiled
 
 ELEMENT = np.dtype(
     [
@@ -49,7 +50,7 @@ SETTINGS = np.dtype(
     align=True,
 )
 
-_scalar = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "arcp"})
+_scalar = compiled(fastmath={"contract", "arcp"})
 
 
 @_scalar

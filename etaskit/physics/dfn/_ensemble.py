@@ -6,10 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from etaskit import _checks
-from etaskit._errors import InputError
-from etaskit._parallel import parallel_map
-from etaskit._types import PathLike, Seed
+from etaskit._support.internal import InputError, PathLike, Record, Seed, Workers, checks
 from etaskit.physics.dfn._network import FaultNetwork
 from etaskit.physics.dfn._run import Run
 from etaskit.physics.dfn._simulate import simulate
@@ -41,21 +38,13 @@ def simulate_ensemble(
     ]:
         raise InputError(f"{unknown[0]}= is not a keyword of FaultNetwork.random or of simulate")
     layout, physics = ({k: v for k, v in options.items() if k in names} for names in accepted)
-    seeds = _checks.generator(rng).spawn(_checks.count("count", count, at_least=1, at_most=10**6))
+    seeds = checks.generator(rng).spawn(checks.count("count", count, at_least=1, at_most=10**6))
     work = functools.partial(_one_run, duration=duration, layout=layout, physics=physics)
-    return parallel_map(
-        work,
-        seeds,
-        n_jobs=n_jobs,
-        progress=progress,
-        description="Simulating networks",
-        checkpoint=checkpoint,
-    )
+    workers = Workers(n_jobs=n_jobs, progress=progress, checkpoint=checkpoint)
+    return workers.map(work, seeds, "Simulating networks")
 
 
-def _one_run(
-    rng: np.random.Generator, duration: float, layout: dict[str, Any], physics: dict[str, Any]
-) -> Run:
+def _one_run(rng: np.random.Generator, duration: float, layout: Record, physics: Record) -> Run:
     return simulate(
         FaultNetwork.random(**layout, rng=rng), duration, **physics, rng=rng, progress=False
     )

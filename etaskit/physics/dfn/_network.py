@@ -7,14 +7,21 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError, warn
-from etaskit._storage import storable
-from etaskit._types import Floats, Seed
-from etaskit.catalog._cells import as_numbers, refuse
+from etaskit._support.internal import (
+    Displayed,
+    Floats,
+    InputError,
+    Record,
+    Seed,
+    Summary,
+    checks,
+    storable,
+    warn,
+)
+from etaskit.catalog.internal import as_numbers, refuse
 from etaskit.physics._materials import Medium
 from etaskit.physics.dfn import _plotting, _screening
+from etaskit.physics.dfn._elasticity import geometry, stiffness
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -69,15 +76,13 @@ class FaultNetwork(Displayed):
     def _screen(
         self, faults: pd.DataFrame, element_length: float | None, too_close: float, unstable: str
     ) -> None:
-        from etaskit.physics.dfn._elasticity import geometry, stiffness
-
         longest = (
             np.inf
             if element_length is None
-            else _checks.number("element_length", element_length, above=0)
+            else checks.number("element_length", element_length, above=0)
         )
-        threshold = _checks.number("too_close", too_close, above=0, at_most=1e6)
-        _checks.choice("unstable", unstable, ("repair", "refuse"))
+        threshold = checks.number("too_close", too_close, above=0, at_most=1e6)
+        checks.choice("unstable", unstable, ("repair", "refuse"))
         if (count := np.maximum(np.ceil(faults["length"] / longest), 1).sum()) > MAX_ELEMENTS:
             raise InputError(
                 f"{count:,.0f} elements would need {8e-9 * count**2:,.1f} GB, and the limit is "
@@ -137,34 +142,32 @@ class FaultNetwork(Displayed):
             As for `FaultNetwork`.
         rng : int or numpy.random.Generator, optional
         """
-        total = _checks.count("total_faults", total_faults, at_least=1, at_most=MAX_ELEMENTS)
-        zone = np.arange(total) < _checks.count(
+        total = checks.count("total_faults", total_faults, at_least=1, at_most=MAX_ELEMENTS)
+        zone = np.arange(total) < checks.count(
             "zone_faults", zone_faults, at_least=1, at_most=total
         )
-        shortest = _checks.number("min_length", min_length, above=0)
+        shortest = checks.number("min_length", min_length, above=0)
         limits = [
-            _checks.number(n, v, at_least=shortest)
+            checks.number(n, v, at_least=shortest)
             for n, v in (("main_length", main_length), ("max_length", max_length))
         ]
-        exponent = _checks.number("length_exponent", length_exponent, above=0)
-        angle, random = np.radians(_checks.number("strike", strike)), _checks.generator(rng)
+        exponent = checks.number("length_exponent", length_exponent, above=0)
+        angle, random = np.radians(checks.number("strike", strike)), checks.generator(rng)
 
         mass = 1 - (shortest / np.where(zone, *limits)) ** exponent
         length = shortest * (1 - mass * random.random(total)) ** (-1 / exponent)
-        x, y = _checks.number("domain", domain, above=0) * (random.random((2, total)) - 0.5)
-        along = _checks.number("zone_length", zone_length, at_least=0) * (
-            random.random(total) - 0.5
-        )
-        across = random.normal(0, _checks.number("zone_scatter", zone_scatter, at_least=0), total)
+        x, y = checks.number("domain", domain, above=0) * (random.random((2, total)) - 0.5)
+        along = checks.number("zone_length", zone_length, at_least=0) * (random.random(total) - 0.5)
+        across = random.normal(0, checks.number("zone_scatter", zone_scatter, at_least=0), total)
         length[0], along[0], across[0] = main_length, 0, 0
         x = np.where(zone, along * np.sin(angle) - across * np.cos(angle), x)
         y = np.where(zone, along * np.cos(angle) + across * np.sin(angle), y)
         network = cls.__new__(cls)
         table = {"x": x, "y": y, "length": length, "strike": strike, "in_zone": zone}
-        network._screen(_checked_faults(table), element_length, too_close, unstable)
+        network._screen(_checked_faults(table), element_length, too_close, unstable)  # noqa: SLF001
         return network
 
-    def _state(self) -> dict[str, Any]:
+    def _state(self) -> Record:
         return {"faults": self.faults, "elements": self.elements, "removed": self.removed}
 
     @classmethod
@@ -188,9 +191,7 @@ class FaultNetwork(Displayed):
         `slip` is in m, for each row of `elements`. The receivers have the longest fault's sense
         and, unless `strike` is given, its strike. Compression is positive.
         """
-        from etaskit.physics.dfn._elasticity import geometry, stiffness
-
-        slips = _checks.array("slip", slip)
+        slips = checks.array("slip", slip)
         if slips.shape not in ((), (len(self.elements),)):
             raise InputError(
                 f"slip has shape {slips.shape}, but there are {len(self.elements)} elements"
@@ -198,9 +199,9 @@ class FaultNetwork(Displayed):
         slips = np.broadcast_to(slips, len(self.elements))
         main = self.faults.loc[self.faults["length"].idxmax()]
         east, north = (
-            v.ravel() for v in np.broadcast_arrays(_checks.array("x", x), _checks.array("y", y))
+            v.ravel() for v in np.broadcast_arrays(checks.array("x", x), checks.array("y", y))
         )
-        strike = main["strike"] if strike is None else _checks.number("strike", strike)
+        strike = main["strike"] if strike is None else checks.number("strike", strike)
         receivers = geometry(
             pd.DataFrame(
                 {"x": east, "y": north, "strike": strike, "length": 0.0, "sense": main["sense"]}
@@ -211,7 +212,7 @@ class FaultNetwork(Displayed):
         for rows in np.array_split(moved, 1 + len(moved) * len(east) // 2**22):
             matrix = stiffness(geometry(self.elements.take(rows)), receivers, medium)
             total += np.tensordot(slips[rows], matrix, 1)
-        coulomb = total[0] - _checks.number("friction_coefficient", friction_coefficient) * total[1]
+        coulomb = total[0] - checks.number("friction_coefficient", friction_coefficient) * total[1]
         return pd.DataFrame(
             {"x": east, "y": north, "shear": total[0], "normal": total[1], "coulomb": coulomb}
         )
@@ -234,7 +235,7 @@ class FaultNetwork(Displayed):
 
 
 def _checked_faults(table: Any) -> pd.DataFrame:
-    faults = _checks.table("faults", table, ("x", "y", "length", "strike"))
+    faults = checks.table("faults", table, ("x", "y", "length", "strike"))
     defaults = {"sense": 1, "in_zone": False}
     faults = faults.assign(
         **{name: value for name, value in defaults.items() if name not in faults}

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit._figures import BLUE, RED, axes, colour
+from etaskit._support.internal import BLUE, RED, axes, colour
 from etaskit.physics._plotting import coulomb_field
 
 if TYPE_CHECKING:

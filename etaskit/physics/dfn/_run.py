@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Floats
+from etaskit._support.internal import (
+    Displayed,
+    Floats,
+    InputError,
+    Record,
+    Summary,
+    checks,
+    storable,
+)
 from etaskit.catalog import Catalog
 from etaskit.physics.dfn import _plotting
 from etaskit.physics.dfn._network import FaultNetwork
@@ -48,7 +52,7 @@ class Run(Displayed):
     slip: Floats
     initial_speed: Floats
     network: FaultNetwork
-    settings: dict[str, Any]
+    settings: Record
 
     def plot(self, ax: Axes | None = None, *, kind: str = "position") -> Axes:
         """Draw one panel of the paper's fig. 5.
@@ -57,8 +61,8 @@ class Run(Displayed):
         ``"coulomb"`` stress change, or the recorded faults' ``"speed"``, ``"slip"``, ``"shear"``
         or ``"normal"`` stress against time.
         """
-        _checks.choice("kind", kind, ("position", "map", "coulomb", *_plotting.HISTORIES))
-        events, network = self.catalog._events, self.network
+        checks.choice("kind", kind, ("position", "map", "coulomb", *_plotting.HISTORIES))
+        events, network = self.catalog.events, self.network
         elements = network.elements.assign(
             in_zone=network.faults["in_zone"].to_numpy()[network.elements["fault"]],
             shown=network.elements["fault"].isin(events["fault"]),
@@ -87,7 +91,7 @@ class Run(Displayed):
         )
 
     def _summary(self) -> Summary:
-        events = self.catalog._events
+        events = self.catalog.events
         facts = {
             "network": f"{self.network.elements['fault'].nunique():,} faults",
             "events": f"{len(events):,}, of which {events['in_zone'].sum():,} in the zone",

@@ -10,9 +10,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
-from etaskit._types import Floats, Integers
+from etaskit._numerics.internal import compiled
+from etaskit._support.internal import Floats, Integers
 from etaskit.physics._heap import reschedule
 from etaskit.physics.dfn._element import advance, settle, shear_stress
 
@@ -51,10 +51,10 @@ class State(NamedTuple):
     samples: Floats  # rows of time, element, slip, speed, shear and normal stress
 
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy")
+_compiled = compiled()
 
 
-@njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+@compiled(fastmath=True)
 def _add_row(field: Floats, row: Floats, slip: float, alarmed: Integers) -> int:
     """Apply `slip` to all receivers, and list those whose Coulomb stress has moved too far."""
     shear, normal, ratio, seen, alarm = (

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from etaskit._types import Booleans, Floats, Integers
+from etaskit._support.internal import Booleans, Floats, Integers
 
 STABILITY_MARGIN = 0.1
 _STRONG = 0.05  # a coupling, as a share of self-stiffness, that can matter to stability

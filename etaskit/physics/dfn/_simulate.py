@@ -1,20 +1,20 @@
 """`simulate`: from a network and its settings to a run."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from etaskit import _checks
-from etaskit._errors import InputError
-from etaskit._types import Floats, Seed
+from etaskit._support.internal import Floats, InputError, Seed, checks
 from etaskit.catalog import Catalog
 from etaskit.physics._materials import SECONDS_PER_DAY, Friction, Medium
 from etaskit.physics._nucleation import speeds_to_fail_at
+from etaskit.physics.dfn import _driver
 from etaskit.physics.dfn._network import FaultNetwork
 from etaskit.physics.dfn._run import Run
+from etaskit.physics.dfn._settings import NetworkSettings
 
 _FRICTION, _MEDIUM = Friction(), Medium()
 
@@ -78,37 +78,18 @@ def simulate(
     progress : bool
         Show a bar if the run lasts over a second.
     """
-    from etaskit.physics.dfn import _driver
-
-    _checks.instance(
+    checks.instance(
         "network", network, FaultNetwork, "use FaultNetwork(table) or FaultNetwork.random()"
     )
-    days = _checks.number("duration", duration, above=0, at_most=1e10)
-    settings: dict[str, Any] = {
-        "friction": _checks.instance("friction", friction, Friction),
-        "medium": _checks.instance("medium", medium, Medium),
-        "normal_stress": _checks.number("normal_stress (Pa)", normal_stress, at_least=1e3),
-        "shear_stress": _checks.number(
-            "shear_stress", shear_stress, above=0, at_most=2 * normal_stress
-        ),
-        "min_normal_stress": _checks.number(
-            "min_normal_stress", min_normal_stress, above=0, at_most=normal_stress
-        ),
-        "stressing_rate": _checks.number("stressing_rate (Pa/s)", stressing_rate, at_least=0),
-        "max_slowness": _checks.number("max_slowness", max_slowness, at_least=1e6),
-        "initial_state": _checks.number("initial_state", initial_state, above=0),
-        "event_speed": _checks.number("event_speed", event_speed, above=0),
-        "event_gap": _checks.number("event_gap", event_gap, at_least=0),
-        "moment_scale": _checks.number("moment_scale", moment_scale, above=0),
-        "tolerance": _checks.number("tolerance", tolerance, at_least=1e-4, at_most=0.1),
-    }
+    days = checks.number("duration", duration, above=0, at_most=1e10)
+    settings = NetworkSettings.among(locals())
     fault = network.elements["fault"].to_numpy()
     if absent := [number for number in np.ravel(record).tolist() if number not in fault]:
         raise InputError(f"record names fault {absent[0]!r}, which is not in network.elements")
-    speed = _speeds(network, initial_speed, settings, _checks.generator(rng))
+    speed = _speeds(network, initial_speed, settings, checks.generator(rng))
     state = _driver.initial_state(network, speed[fault], np.isin(fault, record), settings)
     ruptures, samples = _driver.run_to(
-        state, days, _checks.count("max_events", max_events), progress
+        state, days, checks.count("max_events", max_events), progress
     )
     return Run(
         catalog=Catalog(_events(ruptures, network, settings), start=0, end=days),
@@ -116,42 +97,40 @@ def simulate(
         slip=state.elements["slip"].copy(),
         initial_speed=speed,
         network=network,
-        settings=settings,
+        settings=settings.record(),
     )
 
 
 def _speeds(
     network: FaultNetwork,
     given: ArrayLike | None,
-    settings: Mapping[str, Any],
+    settings: NetworkSettings,
     rng: np.random.Generator,
 ) -> Floats:
     count = len(network.faults)
     if given is not None:
-        speed = _checks.array("initial_speed", given, above=0)
+        speed = checks.array("initial_speed", given, above=0)
         if speed.shape not in ((), (count,)) or speed.max() > 1e-5:
             raise InputError(f"initial_speed must be one speed or {count}, none over 1e-5 m/s")
         return np.broadcast_to(speed, count).copy()
-    friction = settings["friction"]
+    friction = settings.friction
     slip_scale = friction.dc * friction.a / max(friction.b, friction.a)  # a/H, for a soft fault
     # Shuffled, or a network made with the same seed would give its shortest faults the highest speeds.
-    times = slip_scale * np.maximum(
-        settings["max_slowness"] * rng.permutation(rng.random(count)), 1e5
-    )
-    loading = settings["stressing_rate"] / (friction.a * settings["normal_stress"])
+    times = slip_scale * np.maximum(settings.max_slowness * rng.permutation(rng.random(count)), 1e5)
+    loading = settings.stressing_rate / (friction.a * settings.normal_stress)
     return np.maximum(speeds_to_fail_at(times, slip_scale, loading), 1e-100)
 
 
-def _events(ruptures: Floats, network: FaultNetwork, settings: Mapping[str, Any]) -> pd.DataFrame:
+def _events(ruptures: Floats, network: FaultNetwork, settings: NetworkSettings) -> pd.DataFrame:
     """Join a fault's ruptures that follow each other closely, and measure each event."""
     table = pd.DataFrame(ruptures, columns=["onset", "end", "element", "potency"])
     first = network.elements.take(table["element"].astype(int)).reset_index(drop=True)
     table = table.assign(fault=first["fault"], x=first["x"] / 1000, y=first["y"] / 1000)
     table = table.sort_values(["fault", "onset"])
-    continues = table["onset"] - table.groupby("fault")["end"].shift() <= settings["event_gap"]
+    continues = table["onset"] - table.groupby("fault")["end"].shift() <= settings.event_gap
     how = dict.fromkeys(("onset", "fault", "x", "y"), "first") | {"potency": "sum", "end": "last"}
     events = table.groupby((~continues).cumsum()).agg(how)
-    moment = settings["moment_scale"] * events["potency"]
+    moment = settings.moment_scale * events["potency"]
     return events[["x", "y", "fault"]].assign(
         t=events["onset"] / SECONDS_PER_DAY,
         magnitude=(np.log10(moment) - 9.05) / 1.5,

@@ -10,9 +10,9 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import njit
 
-from etaskit._types import Floats, Integers
+from etaskit._numerics.internal import compiled
+from etaskit._support.internal import Floats, Integers
 from etaskit.physics.fault_system._states import (
     LOCKED,
     NEVER,
@@ -52,8 +52,8 @@ class State(NamedTuple):
     rows: Floats  # rows of event, element, slip and onset
 
 
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract"})
-_vector = njit(cache=True, nogil=True, error_model="numpy", fastmath=True)
+_compiled = compiled(fastmath={"contract"})
+_vector = compiled(fastmath=True)
 
 
 @_compiled

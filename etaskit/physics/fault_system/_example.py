@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
+from etaskit._support.internal import checks
 from etaskit.physics._materials import SECONDS_PER_YEAR
 from etaskit.physics.fault_system._meshing import mesh_trace
 from etaskit.physics.fault_system._system import FaultSystem
@@ -19,7 +19,7 @@ _SECTIONS = {
 
 def example(*, element_size: float = 3000.0) -> FaultSystem:
     """An invented right-lateral fault 150 km long, with a step, a branch and a thrust."""
-    size = _checks.number("element_size (m)", element_size, at_least=100)
+    size = checks.number("element_size (m)", element_size, at_least=100)
     parts = [
         mesh_trace(1000.0 * np.array(trace), size, dip, (0, 12e3), 180).assign(
             rake=rake, slip_rate=rate / 1000 / SECONDS_PER_YEAR, section=name

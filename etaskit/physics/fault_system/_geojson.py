@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._errors import InputError, warn
-from etaskit.catalog._projection import centre_of, to_local
+from etaskit._support.internal import InputError, Record, checks, warn
+from etaskit.catalog.internal import centre_of, to_local
 from etaskit.physics._materials import SECONDS_PER_YEAR
 from etaskit.physics.fault_system._meshing import mesh_trace
 from etaskit.physics.fault_system._system import FaultSystem
@@ -17,7 +16,7 @@ _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _RATE = ("prefrate", "sliprate", "slip_rate")  # mm a year
 
 
-def _features(text: str) -> list[tuple[dict[str, Any], list[Any]]]:
+def _features(text: str) -> list[tuple[Record, list[Any]]]:
     """Each feature's properties in lower case, and its lines as rows of longitude and latitude."""
     try:
         result = []
@@ -32,7 +31,7 @@ def _features(text: str) -> list[tuple[dict[str, Any], list[Any]]]:
                 if value is not None
             }
             result.append(
-                (properties, [_checks.array("coordinates", line)[:, :2].T for line in lines])
+                (properties, [checks.array("coordinates", line)[:, :2].T for line in lines])
             )
         return result
     except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
@@ -41,13 +40,11 @@ def _features(text: str) -> list[tuple[dict[str, Any], list[Any]]]:
         ) from None
 
 
-def _value(
-    properties: dict[str, Any], names: tuple[str, ...], default: float | None = None
-) -> float:
+def _value(properties: Record, names: tuple[str, ...], default: float | None = None) -> float:
     found = next((properties[name] for name in names if name in properties), default)
     if found is None:
         raise InputError(f"it has none of the properties {names}")
-    return _checks.number(names[0], found)
+    return checks.number(names[0], found)
 
 
 def read_geojson(text: str, rates: str | None, size: float) -> FaultSystem:

@@ -5,9 +5,8 @@ import math
 import numpy as np
 import pandas as pd
 
-from etaskit._errors import InputError
-from etaskit._types import Floats
-from etaskit.physics.halfspace._geometry import directions
+from etaskit._support.internal import Floats, InputError
+from etaskit.physics.halfspace.internal import directions
 
 MAX_ELEMENTS = 1_000_000
 

@@ -6,20 +6,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._errors import InputError
-from etaskit._memory import available_memory
-from etaskit._parallel import progress_bar
-from etaskit._types import Floats, Seed
+from etaskit._support.internal import (
+    Floats,
+    InputError,
+    Seed,
+    available_memory,
+    checks,
+    progress_bar,
+)
 from etaskit.catalog import Box, Catalog
-from etaskit.catalog._projection import to_local
-from etaskit.magnitudes._gutenberg_richter import GutenbergRichter
+from etaskit.catalog.internal import TimeAxis, is_geographic, to_local, trusted, window_of
+from etaskit.magnitudes.internal import MagnitudeLaw
 from etaskit.physics._materials import SECONDS_PER_DAY, SECONDS_PER_YEAR
 from etaskit.physics.fault_system import _rate_state
 from etaskit.physics.fault_system._off_fault_result import OffFault
 from etaskit.physics.fault_system._run import Run
-from etaskit.physics.halfspace._fields import stress_matrix, total_field
-from etaskit.physics.halfspace._geometry import plane_weights, slip_direction, traction_weights
+from etaskit.physics.fault_system._system import location_columns
+from etaskit.physics.halfspace.internal import (
+    plane_weights,
+    slip_direction,
+    stress_matrix,
+    total_field,
+    traction_weights,
+)
 
 _LEAST_STRESSING = 0.1  # of the plate's rate, for planes that it loads poorly or not at all
 
@@ -77,29 +86,29 @@ def off_fault_seismicity(
     rng : int or numpy.random.Generator, optional
     progress : bool
     """
-    first, last = _checks.instance("run", run, Run).catalog._period(start, end)
+    first, last = window_of(checks.instance("run", run, Run).catalog).period(start, end)
     on_fault = run.catalog.select(start=first, end=last)
     law, random = (
-        GutenbergRichter.checked(b_value, _checks.number("mc", mc), max_magnitude),
-        _checks.generator(rng),
+        MagnitudeLaw.checked(b_value, checks.number("mc", mc), max_magnitude),
+        checks.generator(rng),
     )
     daily, a_sigma = (
-        _checks.number("rate", rate, above=0) * SECONDS_PER_DAY,
-        _checks.number("a_sigma", a_sigma, above=0),
+        checks.number("rate", rate, above=0) * SECONDS_PER_DAY,
+        checks.number("a_sigma", a_sigma, above=0),
     )
-    limit = _checks.count("max_events", max_events, at_least=1)
+    limit = checks.count("max_events", max_events, at_least=1)
     grid, step = _grid(
         run,
         region,
-        _checks.count("cells", cells, at_least=2, at_most=2000),
-        _checks.number("depth", depth, at_least=0),
+        checks.count("cells", cells, at_least=2, at_most=2000),
+        checks.number("depth", depth, at_least=0),
     )
     if (steady := daily * len(grid) * (last - first)) > limit:
         raise InputError(
             f"the steady rate alone makes {steady:,.0f} events, "
             "over max_events; lower rate, cells or the period"
         )
-    triggers = on_fault.select(min_magnitude=trigger_magnitude)._events
+    triggers = on_fault.select(min_magnitude=trigger_magnitude).events
     slips = run.slips[run.slips["event"].isin(triggers["event_number"])]
     if (
         needed := 4.0 * len(grid) * (slips["element"].nunique() + len(triggers)) + 150 * steady
@@ -110,15 +119,15 @@ def off_fault_seismicity(
 
     rake = 180.0 if right_lateral else 0.0
     plate = (
-        _checks.number("plate_stressing", plate_stressing, above=0),
-        _checks.number("plate_azimuth", plate_azimuth),
+        checks.number("plate_stressing", plate_stressing, above=0),
+        checks.number("plate_azimuth", plate_azimuth),
     )
     weights = _fix_planes(
         grid,
         run,
         plate,
         rake,
-        _checks.number("friction_coefficient", friction_coefficient, at_least=0),
+        checks.number("friction_coefficient", friction_coefficient, at_least=0),
     )
     grid["duration"] = a_sigma / grid["stressing_rate"] / SECONDS_PER_DAY
     steps = _stress_steps(run, slips, triggers, grid, weights, progress)
@@ -139,12 +148,14 @@ def off_fault_seismicity(
 
 
 def _grid(run: Run, region: Box, cells: int, depth: float) -> tuple[pd.DataFrame, Floats]:
-    centre = np.array(_checks.instance("region", region, Box)._centre, float)
-    if region._geographic:
+    centre = np.array([checks.instance("region", region, Box).x, region.y], float)
+    if is_geographic(region):
         if run.system.centre is None:
             raise InputError("this system has no centre, so give the region in x and y (km)")
-        centre = to_local(centre[:1], centre[1:], run.system.centre)[:, 0]
-    step = 2000 * np.array(region._half) / cells
+        centre = to_local(
+            np.array([region.longitude]), np.array([region.latitude]), run.system.centre
+        )[:, 0]
+    step = 1000 * np.array([region.width, region.height or region.width]) / cells
     x, y = np.meshgrid(
         *(1000 * centre[:, None] + step[:, None] * (np.arange(cells) - (cells - 1) / 2))
     )
@@ -250,7 +261,8 @@ def _events(
     """Each event lies at random in its cell. Within one, degrees are linear in x and y."""
     x, y = grid["x"].to_numpy(), grid["y"].to_numpy()
     middle, east, north = (
-        run.system._places(x + dx, y + dy) for dx, dy in ((0, 0), (step[0], 0), (0, step[1]))
+        location_columns(run.system, x + dx, y + dy)
+        for dx, dy in ((0, 0), (step[0], 0), (0, step[1]))
     )
     u, v = rng.random((2, len(t))) - 0.5
     place = {}
@@ -269,9 +281,9 @@ def _events(
 
 def _merged(on_fault: Catalog, new: pd.DataFrame) -> Catalog:
     """Faults' events have the cell -1, and the others the event number -1."""
-    old = on_fault._events.assign(cell=-1)
+    old = on_fault.events.assign(cell=-1)
     slots = np.searchsorted(new["t"], old["t"], "right")
     names = [name for name in old if name in new]
     columns = {name: np.insert(new.pop(name).to_numpy(), slots, old[name]) for name in names}
     columns["event_number"] = np.insert(np.full(len(new), -1, np.int32), slots, old["event_number"])
-    return Catalog._trusted(pd.DataFrame(columns, copy=False), None, on_fault.start, on_fault.end)
+    return trusted(pd.DataFrame(columns, copy=False), TimeAxis(), on_fault.start, on_fault.end)

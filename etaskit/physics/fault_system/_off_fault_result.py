@@ -9,17 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Floats
+from etaskit._support.internal import Displayed, Floats, InputError, Summary, checks, storable
 from etaskit.catalog import Catalog
+from etaskit.catalog.internal import TimeAxis, take, trusted
 from etaskit.physics._materials import SECONDS_PER_DAY
 from etaskit.physics.fault_system import _plotting, _rate_state
 from etaskit.physics.fault_system._run import Run
 from etaskit.physics.halfspace import CoulombMap
-from etaskit.physics.halfspace._geometry import outlines
+from etaskit.physics.halfspace.internal import outlines
 
 
 @storable("OffFault")
@@ -68,7 +65,7 @@ class OffFault(Displayed):
 
     def relative_rate(self, cell: int, t: ArrayLike) -> Floats:
         """A cell's rate over the reference rate, on the days `t` (the paper's eq. 7)."""
-        cell = _checks.count("cell", cell, at_most=len(self.cells) - 1)
+        cell = checks.count("cell", cell, at_most=len(self.cells) - 1)
         times, duration = (
             np.append(self.catalog.start, self.triggers["t"]),
             self.cells["duration"][cell],
@@ -79,7 +76,7 @@ class OffFault(Displayed):
                 _rate_state.relaxed(log_g[k], elapsed / duration)
                 - self.steps[k, cell] / self.a_sigma
             )
-        days = _checks.array("t", t)
+        days = checks.array("t", t)
         last = np.maximum(np.searchsorted(times, days) - 1, 0)
         return np.exp(
             -_rate_state.relaxed(log_g[last], np.maximum(days - times[last], 0) / duration).clip(
@@ -103,13 +100,13 @@ class OffFault(Displayed):
         gap = KDTree(self.run.slip_model(number).elements[["x", "y"]]).query(
             self.cells[["x", "y"]]
         )[0]
-        near = np.append(gap <= _checks.number("distance", distance, above=0), False)
-        events = self.catalog._take(
-            np.flatnonzero(near[self.catalog._values("cell").astype(int)])
-        )._events
-        return Catalog._trusted(
+        near = np.append(gap <= checks.number("distance", distance, above=0), False)
+        events = take(
+            self.catalog, np.flatnonzero(near[self.catalog["cell"].to_numpy().astype(int)])
+        ).events
+        return trusted(
             events.assign(t=events["t"] - when),
-            None,
+            TimeAxis(),
             self.catalog.start - when,
             self.catalog.end - when,
         )
@@ -122,10 +119,8 @@ class OffFault(Displayed):
         rupture (fig. 7).
         """
         row, number, when = self._trigger(event)
-        if _checks.choice("kind", kind, ("spread", "rate", "decay")) == "spread":
-            events = self.catalog.select(start=when, end=when + 1000 / 24)._events.query(
-                "cell >= 0"
-            )
+        if checks.choice("kind", kind, ("spread", "rate", "decay")) == "spread":
+            events = self.catalog.select(start=when, end=when + 1000 / 24).events.query("cell >= 0")
             shapes = (
                 outlines(self.run.system.elements),
                 outlines(self.run.slip_model(number).elements),
@@ -136,7 +131,7 @@ class OffFault(Displayed):
         edges = np.geomspace(1e-4, max(min(1e4, self.catalog.end - when), 1), 25)
         if kind == "decay":
             return _plotting.decay(
-                edges, np.histogram(self.aftershocks(event=number)._values("t"), edges)[0], ax
+                edges, np.histogram(self.aftershocks(event=number)["t"].to_numpy(), edges)[0], ax
             )
         curves = {}
         for cell in (
@@ -144,7 +139,7 @@ class OffFault(Displayed):
             int(np.abs(self.steps[row] - 3 * self.a_sigma).argmin()),
         ):
             drawn = np.histogram(
-                self.catalog._values("t")[self.catalog._values("cell") == cell] - when, edges
+                self.catalog["t"].to_numpy()[self.catalog["cell"].to_numpy() == cell] - when, edges
             )[0]
             label = f"Step of {self.steps[row, cell] / 1e6:.2g} MPa"
             curves[label] = (
@@ -154,7 +149,7 @@ class OffFault(Displayed):
         return _plotting.rates(edges, curves, ax)
 
     def _summary(self) -> Summary:
-        drawn = int((self.catalog._values("cell") >= 0).sum())
+        drawn = int((self.catalog["cell"].to_numpy() >= 0).sum())
         facts = {
             "period": f"{(self.catalog.end - self.catalog.start) / 365.25:,.4g} years",
             "cells": f"{len(self.cells):,}",

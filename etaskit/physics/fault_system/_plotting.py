@@ -8,9 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit._figures import BLUE, GREY, RED, SKY, axes, colour, panels
-from etaskit._types import Floats, Integers
-from etaskit.physics.halfspace._plotting import draw_outlines
+from etaskit._support.internal import BLUE, GREY, RED, SKY, Floats, Integers, axes, colour, panels
+from etaskit.physics.halfspace.internal import draw_outlines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -6,7 +6,7 @@ A stress step of 100 a sigma would overflow gamma itself.
 
 import numpy as np
 
-from etaskit._types import Floats
+from etaskit._support.internal import Floats
 
 
 def _log_expm1(x: Floats) -> Floats:

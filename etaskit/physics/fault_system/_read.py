@@ -6,14 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._errors import InputError, RowError
-from etaskit._files import read_text
-from etaskit._types import PathLike
-from etaskit.catalog._projection import centre_of, to_local
+from etaskit._support.internal import InputError, PathLike, RowError, checks, read_text
+from etaskit.catalog.internal import centre_of, to_local
 from etaskit.physics.fault_system._geojson import read_geojson
 from etaskit.physics.fault_system._system import FaultSystem
-from etaskit.physics.halfspace._geometry import SHAPE, VERTICES
+from etaskit.physics.halfspace.internal import SHAPE, VERTICES
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?")
 
@@ -38,7 +35,7 @@ def read_faults(
         if text.lstrip().startswith("{"):
             rates = None if slip_rates is None else read_text(slip_rates)
             return read_geojson(
-                text, rates, _checks.number("element_size (m)", element_size, at_least=10)
+                text, rates, checks.number("element_size (m)", element_size, at_least=10)
             )
         if slip_rates is not None:
             raise InputError("slip_rates= applies only to GeoJSON")

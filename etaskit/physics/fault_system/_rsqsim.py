@@ -6,14 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._errors import InputError
-from etaskit._files import as_path, read_text, replacing
-from etaskit._types import PathLike
+from etaskit._support.internal import InputError, PathLike, as_path, checks, read_text, replacing
 from etaskit.physics._materials import CRUST, SECONDS_PER_DAY, Medium
 from etaskit.physics.fault_system._run import Run, assemble
 from etaskit.physics.fault_system._system import FaultSystem
-from etaskit.physics.halfspace._geometry import SHAPE, VERTICES, is_triangle
+from etaskit.physics.halfspace.internal import SHAPE, VERTICES, is_triangle
 
 _HEADER_END = "%%% end input files"
 _LISTS = {"eList": "i4", "pList": "i4", "dList": "f8", "tList": "f8"}
@@ -21,12 +18,12 @@ _LISTS = {"eList": "i4", "pList": "i4", "dList": "f8", "tList": "f8"}
 
 def write_rsqsim(run: Run, folder: PathLike, *, name: str = "run") -> None:
     """Write ``eqs.NAME.out``, the four little-endian lists, and the fault file ``NAME.flt``."""
-    _checks.instance("run", run, Run)
+    checks.instance("run", run, Run)
     if Path(name).name != name:
         raise InputError(f"name must be a plain name, got {name!r}")
     folder, events, slips, elements = (
         as_path(folder),
-        run.catalog._events,
+        run.catalog.events,
         run.slips,
         run.system.elements,
     )
@@ -79,7 +76,7 @@ def read_rsqsim(path: PathLike, system: FaultSystem, *, medium: Medium = CRUST) 
     """
     path, size = (
         as_path(path),
-        len(_checks.instance("system", system, FaultSystem, "use read_faults").elements),
+        len(checks.instance("system", system, FaultSystem, "use read_faults").elements),
     )
     try:
         lines = read_text(path).rpartition(_HEADER_END)[2].strip().splitlines()

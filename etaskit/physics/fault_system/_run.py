@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._storage import storable
+from etaskit._support.internal import Displayed, Record, Summary, checks, storable
 from etaskit.catalog import Catalog
 from etaskit.physics._materials import SECONDS_PER_DAY
 from etaskit.physics.fault_system import _plotting
-from etaskit.physics.fault_system._system import FaultSystem
+from etaskit.physics.fault_system._system import FaultSystem, location_columns
 from etaskit.physics.halfspace import SlipModel
 
 if TYPE_CHECKING:
@@ -46,14 +44,14 @@ class Run(Displayed):
     catalog: Catalog
     slips: pd.DataFrame
     system: FaultSystem
-    settings: dict[str, Any]
+    settings: Record
     guards: dict[str, int]
     severed: pd.DataFrame
 
     def slip_model(self, event: int) -> SlipModel:
         """The slip of the event with this ``event_number``."""
         rows = self.slips[
-            self.slips["event"] == _checks.count("event", event, at_most=len(self.catalog) - 1)
+            self.slips["event"] == checks.count("event", event, at_most=len(self.catalog) - 1)
         ]
         elements = self.system.elements.take(rows["element"])
         return SlipModel(
@@ -64,11 +62,13 @@ class Run(Displayed):
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the number of events a year against magnitude (Xu et al. 2014, fig. 2)."""
         return _plotting.magnitudes(
-            self.catalog._values("magnitude"), (self.catalog.end - self.catalog.start) / 365.25, ax
+            self.catalog["magnitude"].to_numpy(),
+            (self.catalog.end - self.catalog.start) / 365.25,
+            ax,
         )
 
     def _summary(self) -> Summary:
-        events = self.catalog._events
+        events = self.catalog.events
         facts = {"elements": f"{len(self.system.elements):,}"} | {
             name: f"{count:,}" for name, count in self.guards.items()
         }
@@ -86,7 +86,7 @@ def assemble(
     system: FaultSystem,
     events: pd.DataFrame,
     slips: pd.DataFrame,
-    settings: dict[str, Any],
+    settings: Record,
     guards: dict[str, int],
     severed: pd.DataFrame,
 ) -> Run:
@@ -103,7 +103,7 @@ def assemble(
         events["magnitude"] = (np.log10(events["moment"]) - 9.1) / 1.5
     first = elements.take(events["element"])
     events = events.assign(
-        **system._places(first["x"].to_numpy(), first["y"].to_numpy()),
+        **location_columns(system, first["x"].to_numpy(), first["y"].to_numpy()),
         depth=-first["z"].to_numpy() / 1000,
         event_number=np.arange(len(events)),
         area=np.bincount(slips["event"], area, len(events)),

@@ -1,24 +1,22 @@
 """From a fault system to the state that the event loop runs on, with the guards on geometry."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from etaskit._errors import InputError
-from etaskit._types import Floats, Integers
-from etaskit.catalog._cells import as_numbers, refuse
+from etaskit._support.internal import Floats, InputError, Integers
+from etaskit.catalog.internal import as_numbers, refuse
 from etaskit.physics.fault_system import _events, _states
+from etaskit.physics.fault_system._settings import SystemSettings
 from etaskit.physics.fault_system._system import FaultSystem
-from etaskit.physics.halfspace._fields import stress_matrix
-from etaskit.physics.halfspace._geometry import is_triangle, plane_weights
+from etaskit.physics.halfspace.internal import is_triangle, plane_weights, stress_matrix
 
 BURST = 4096  # events
 
 
 def initial_state(
-    system: FaultSystem, settings: Mapping[str, Any], rng: np.random.Generator, progress: bool
+    system: FaultSystem, settings: SystemSettings, rng: np.random.Generator, progress: bool
 ) -> tuple[_events.State, pd.DataFrame]:
     """The state at time 0, and the interactions that were switched off."""
     table, size = system.elements, len(system.elements)
@@ -28,7 +26,7 @@ def initial_state(
         table,
         points,
         plane_weights(table["strike"], table["dip"], table["rake"]),
-        settings["medium"],
+        settings.medium,
         progress,
     )
     own = np.arange(size)
@@ -39,11 +37,13 @@ def initial_state(
         table["length"],
         "an element {} m long is too small to nucleate, or malformed",
     )
-    severed = _sever(matrix, elements, settings["max_coupling"])
+    severed = _sever(matrix, elements, settings.max_coupling)
     rate, loading = table["slip_rate"].to_numpy(), np.zeros((2, size))
     for first in range(0, size, 256):  # backslip, in double precision and a fixed order
         loading -= np.einsum("j,jki->ki", rate[first : first + 256], matrix[first : first + 256])
-    laws = np.array([tuple(settings[name] for name in _states.LAWS.names or ())], _states.LAWS)
+    laws = np.array(
+        [tuple(getattr(settings, name) for name in _states.LAWS.names or ())], _states.LAWS
+    )
     state = _events.State(
         elements,
         laws,
@@ -60,10 +60,10 @@ def initial_state(
     return state, severed
 
 
-def _elements(table: pd.DataFrame, settings: Mapping[str, Any], rng: np.random.Generator) -> Any:
-    friction, elements = settings["friction"], np.zeros(len(table), _states.ELEMENT)
+def _elements(table: pd.DataFrame, settings: SystemSettings, rng: np.random.Generator) -> Any:
+    friction, elements = settings.friction, np.zeros(len(table), _states.ELEMENT)
     defaults = {"a": friction.a, "b": friction.b, "dc": friction.dc} | {
-        n: settings[n] for n in ("mu0", "shear_stress", "normal_stress")
+        n: getattr(settings, n) for n in ("mu0", "shear_stress", "normal_stress")
     }
     for name, default in defaults.items():
         values = (
@@ -75,10 +75,10 @@ def _elements(table: pd.DataFrame, settings: Mapping[str, Any], rng: np.random.G
         elements[name.removesuffix("_stress")] = values
     if (elements["b"] <= elements["a"]).any() or friction.law != "ageing":
         raise InputError("the three-state model needs the ageing law, and b > a on every element")
-    elements["shear"] *= 1 + settings["stress_scatter"] * rng.uniform(-1, 1, len(table))
+    elements["shear"] *= 1 + settings.stress_scatter * rng.uniform(-1, 1, len(table))
     elements["theta"], elements["floor"] = (
-        settings["initial_state"],
-        settings["min_normal_fraction"] * elements["normal"],
+        settings.initial_state,
+        settings.min_normal_fraction * elements["normal"],
     )
     return elements
 

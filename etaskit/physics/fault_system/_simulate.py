@@ -1,21 +1,30 @@
 """`simulate`, with its checkpoints."""
 
 import time
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._checkpoints import fingerprint
-from etaskit._errors import EtaskitError, InputError, warn
-from etaskit._files import as_path
-from etaskit._memory import available_memory
-from etaskit._parallel import progress_bar
-from etaskit._storage import load, save
-from etaskit._types import PathLike, Seed
+from etaskit._support.internal import (
+    EtaskitError,
+    Floats,
+    InputError,
+    PathLike,
+    Record,
+    Seed,
+    as_path,
+    available_memory,
+    checks,
+    fingerprint,
+    load,
+    progress_bar,
+    save,
+    warn,
+)
 from etaskit.physics._materials import CRUST, SECONDS_PER_DAY, Friction, Medium
+from etaskit.physics.fault_system import _events, _setup
 from etaskit.physics.fault_system._run import Run, assemble
+from etaskit.physics.fault_system._settings import SystemSettings
 from etaskit.physics.fault_system._system import FaultSystem, memory_needed
 
 _FRICTION = Friction(a=0.01, b=0.015, dc=1e-5)
@@ -77,48 +86,21 @@ def simulate(
         Source of the initial scatter; nothing else is random.
     progress : bool
     """
-    from etaskit.physics.fault_system import _setup
-
     size = len(
-        _checks.instance("system", system, FaultSystem, "use read_faults or example").elements
+        checks.instance("system", system, FaultSystem, "use read_faults or example").elements
     )
     if (needed := memory_needed(size)) > (free := available_memory()):
         raise InputError(
             f"{size:,} elements need {needed / 1e9:,.1f} GB of memory, and {free / 1e9:.1f} GB are "
             "free; cut out a region with select(), or use larger elements"
         )
-    spin_up = _checks.count("spin_up", spin_up, at_most=10**8)
-    total = spin_up + _checks.count("n_events", n_events, at_least=1, at_most=10**8)
-    positive = {
-        "mu0": mu0,
-        "reference_speed": reference_speed,
-        "slip_speed": slip_speed,
-        "shear_stress": shear_stress,
-    }
-    positive |= {
-        "normal_stress": normal_stress,
-        "initial_state": initial_state,
-        "max_coupling": max_coupling,
-        "max_slip": max_slip,
-    }
-    settings: dict[str, Any] = {
-        name: _checks.number(name, value, above=0) for name, value in positive.items()
-    }
-    for name, value, least in (
-        ("alpha", alpha, 0),
-        ("overshoot", overshoot, 0),
-        ("stress_scatter", stress_scatter, 0),
-        ("tip_factor", tip_factor, 1e-4),
-        ("min_normal_fraction", min_normal_fraction, 1e-4),
-    ):
-        settings[name] = _checks.number(name, value, at_least=least, at_most=1)
-    settings |= {
-        "friction": _checks.instance("friction", friction, Friction),
-        "medium": _checks.instance("medium", medium, Medium),
-    }
-
-    random = _checks.generator(rng)
-    key = fingerprint((system, settings, None if rng is None else random.bit_generator.state))
+    spin_up = checks.count("spin_up", spin_up, at_most=10**8)
+    total = spin_up + checks.count("n_events", n_events, at_least=1, at_most=10**8)
+    settings = SystemSettings.among(locals())
+    random = checks.generator(rng)
+    key = fingerprint(
+        (system, settings.record(), None if rng is None else random.bit_generator.state)
+    )
     saved = _saved(checkpoint, key)
     state, severed = _setup.initial_state(system, settings, random, progress)
     events, rows = _run(state, total, saved, checkpoint, key, progress)
@@ -147,10 +129,10 @@ def simulate(
             "element": events[spin_up:total, 2].astype(int),
         }
     )
-    return assemble(system, kept, slips, settings, guards, severed)
+    return assemble(system, kept, slips, settings.record(), guards, severed)
 
 
-def _saved(checkpoint: PathLike | None, key: str) -> dict[str, Any] | None:
+def _saved(checkpoint: PathLike | None, key: str) -> Record | None:
     if checkpoint is None:
         return None
     if not (path := as_path(checkpoint)).exists():
@@ -166,17 +148,16 @@ def _saved(checkpoint: PathLike | None, key: str) -> dict[str, Any] | None:
 
 
 def _run(
-    state: Any,
+    state: _events.State,
     total: int,
-    saved: dict[str, Any] | None,
+    saved: Record | None,
     checkpoint: PathLike | None,
     key: str,
     progress: bool,
-) -> tuple[Any, Any]:
+) -> tuple[Floats, Floats]:
     """All events so far, and the rows of their slips."""
-    from etaskit.physics.fault_system import _events
-
-    events, rows, clock = [np.zeros((0, 3))], [np.zeros((0, 4))], state.clock[0]
+    events: list[Floats] = [np.zeros((0, 3))]
+    rows, clock = [np.zeros((0, 4))], state.clock[0]
     if saved is not None:
         for array, name in ((state.elements, "elements"), (state.clock, "clock")):
             for field in array.dtype.names:

@@ -4,7 +4,8 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
+
+from etaskit._numerics.internal import compiled
 
 LOCKED, NUCLEATING, SLIPPING = range(3)
 NEVER = 1e300
@@ -31,7 +32,7 @@ LAWS = np.dtype(
     ]
 )
 
-_scalar = njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "arcp"})
+_scalar = compiled(fastmath={"contract", "arcp"})
 
 
 @_scalar

@@ -8,17 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Floats
+from etaskit._support.internal import Displayed, Floats, InputError, Summary, checks, storable
 from etaskit.catalog import Region
-from etaskit.catalog._cells import refuse
-from etaskit.catalog._projection import from_local
+from etaskit.catalog.internal import from_local, holds, is_geographic, refuse
 from etaskit.physics._materials import SECONDS_PER_YEAR
 from etaskit.physics.fault_system import _plotting
-from etaskit.physics.halfspace._geometry import checked_elements, outlines
+from etaskit.physics.halfspace.internal import checked_elements, outlines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,18 +52,10 @@ class FaultSystem(Displayed):
             elements.assign(section=elements.get("section", "fault")).astype({"section": str}),
         )
         if self.centre is not None:
-            centre = _checks.array("centre", self.centre)
+            centre = checks.array("centre", self.centre)
             if centre.shape != (2,) or abs(centre[1]) > 90:
                 raise InputError(f"centre must be (longitude, latitude), got {self.centre!r}")
             object.__setattr__(self, "centre", tuple(centre.tolist()))
-
-    def _places(self, x: Floats, y: Floats) -> dict[str, Floats]:
-        """A catalog's location columns, for points in metres."""
-        place: dict[str, Floats] = {"x": x / 1000, "y": y / 1000}
-        if self.centre is None:
-            return place
-        longitude, latitude = from_local(x / 1000, y / 1000, self.centre)
-        return {"longitude": longitude, "latitude": latitude} | place
 
     def select(
         self, *, region: Region | None = None, sections: Sequence[str] | None = None
@@ -76,15 +63,17 @@ class FaultSystem(Displayed):
         """The elements whose centres lie in `region`, and that belong to one of `sections`."""
         keep = np.ones(len(self.elements), bool)
         if region is not None:
-            place = self._places(self.elements["x"].to_numpy(), self.elements["y"].to_numpy())
+            place = location_columns(
+                self, self.elements["x"].to_numpy(), self.elements["y"].to_numpy()
+            )
             names = (
                 ("longitude", "latitude")
-                if _checks.instance("region", region, Region)._geographic
+                if is_geographic(checks.instance("region", region, Region))
                 else ("x", "y")
             )
             if names[0] not in place:
                 raise InputError("this system has no centre, so give the region in x and y (km)")
-            keep &= region._holds(place[names[0]], place[names[1]])
+            keep &= holds(region, place[names[0]], place[names[1]])
         if sections is not None:
             if unknown := set(np.atleast_1d(sections)) - set(self.elements["section"]):
                 raise InputError(
@@ -117,3 +106,12 @@ class FaultSystem(Displayed):
 def memory_needed(elements: int) -> float:
     """Bytes: two single-precision stiffnesses for each pair, and a little for each element."""
     return 8.0 * elements**2 + 2000.0 * elements
+
+
+def location_columns(system: FaultSystem, x: Floats, y: Floats) -> dict[str, Floats]:
+    """A catalog's location columns, for points in metres."""
+    place: dict[str, Floats] = {"x": x / 1000, "y": y / 1000}
+    if system.centre is None:
+        return place
+    longitude, latitude = from_local(x / 1000, y / 1000, system.centre)
+    return {"longitude": longitude, "latitude": latitude} | place

@@ -7,9 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from etaskit._display import Displayed, Summary
-from etaskit._storage import storable
-from etaskit._types import Floats
+from etaskit._support.internal import Displayed, Floats, Summary, storable
 from etaskit.physics._plotting import coulomb_field
 from etaskit.physics.halfspace._plotting import draw_outlines
 

@@ -5,10 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit._optional import require
-from etaskit._parallel import progress_bar, thread_map
-from etaskit._types import Floats
+from etaskit._support.internal import Floats, progress_bar, require, thread_map
 from etaskit.physics._materials import Medium
+from etaskit.physics.halfspace import _kernels
 from etaskit.physics.halfspace._geometry import VERTICES, is_triangle, slip_direction
 
 _PAIRS = 2**21  # to a piece of work, which is a fraction of a second
@@ -77,8 +76,6 @@ def total_field(
     elements: pd.DataFrame, slip: Floats, points: Floats, medium: Medium, stress: bool = True
 ) -> Floats:
     """The six stresses, or else the three displacements, from all elements at rows of x, y and z."""
-    from etaskit.physics.halfspace import _kernels
-
     triangle, (lame, rigidity) = is_triangle(elements), _lame(medium)
     sources = _sources(elements[~triangle], slip[~triangle])
     total = np.zeros((6 if stress else 3, points.shape[1]))
@@ -105,8 +102,6 @@ def stress_matrix(
     elements: pd.DataFrame, points: Floats, weights: Floats, medium: Medium, progress: bool
 ) -> Any:
     """Pa per metre of slip, in single precision, indexed by element, kind of `weights`, and point."""
-    from etaskit.physics.halfspace import _kernels
-
     triangle, moduli = is_triangle(elements), _lame(medium)
     sources = _sources(elements, np.ones(len(elements)))
     matrix = np.empty((len(elements), len(weights), points.shape[1]), np.float32)

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit import _checks
-from etaskit._types import Booleans, Floats
-from etaskit.catalog._cells import as_numbers, refuse
+from etaskit._support.internal import Booleans, Floats, checks
+from etaskit.catalog.internal import as_numbers, refuse
 
 SHAPE = ("x", "y", "z", "length", "width", "strike", "dip", "rake")
 VERTICES = tuple(f"{axis}{k}" for k in (1, 2, 3) for axis in "xyz")
@@ -55,10 +54,10 @@ def plane_weights(strike: Any, dip: Any, rake: Any) -> Floats:
 
 def checked_elements(name: str, table: Any, amount: str) -> pd.DataFrame:
     """Rectangles by their centres, or triangles by their vertices, with each one's ``area``."""
-    elements = _checks.table(name, table, ("rake", amount))
+    elements = checks.table(name, table, ("rake", amount))
     triangle = is_triangle(elements)
     needed = [*(VERTICES if triangle.any() else ()), *(() if triangle.all() else SHAPE)]
-    elements = _checks.table(name, elements, needed)
+    elements = checks.table(name, elements, needed)
     for column in (*needed, "rake", amount):
         elements[column] = as_numbers(elements[column], column)
     if triangle.any():

@@ -9,9 +9,9 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 
-from etaskit._types import Floats
+from etaskit._numerics.internal import compiled
+from etaskit._support.internal import Floats
 from etaskit.physics.halfspace import _okada
 from etaskit.physics.halfspace._okada import FAST, corner, gradient_a, gradient_b, gradient_c
 
@@ -20,8 +20,8 @@ BLOCK = 256
 WORK = np.dtype([("local", "f8", (3, BLOCK + 8)), ("sum", "f8", (6, BLOCK + 8))])
 _EDGE = 1e-12  # the square of the distance, in element widths, that counts as on an edge
 
-_inline = njit(error_model="numpy", fastmath=FAST, forceinline=True)
-_compiled = njit(cache=True, nogil=True, error_model="numpy", fastmath=FAST)
+_inline = compiled(inline=True, fastmath=FAST)
+_compiled = compiled(fastmath=FAST)
 
 
 @_inline

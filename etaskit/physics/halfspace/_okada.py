@@ -8,10 +8,10 @@ three components' derivatives by x, then by y, then by z. None needs a logarithm
 import math
 from typing import Any
 
-from numba import njit
+from etaskit._numerics.internal import compiled
 
 FAST = {"contract", "arcp", "nsz"}
-_inline = njit(error_model="numpy", fastmath=FAST, forceinline=True)
+_inline = compiled(inline=True, fastmath=FAST)
 
 
 @_inline

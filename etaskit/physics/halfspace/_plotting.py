@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from etaskit._figures import axes
-from etaskit._types import Floats
+from etaskit._support.internal import Floats, axes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

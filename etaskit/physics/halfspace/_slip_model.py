@@ -10,11 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from etaskit import _checks
-from etaskit._display import Displayed, Summary
-from etaskit._errors import InputError
-from etaskit._storage import storable
-from etaskit._types import Floats
+from etaskit._support.internal import Displayed, Floats, InputError, Summary, checks, storable
 from etaskit.physics._materials import CRUST, Medium
 from etaskit.physics.halfspace import _plotting
 from etaskit.physics.halfspace._coulomb_map import CoulombMap
@@ -62,14 +58,14 @@ class SlipModel(Displayed):
     medium: Medium = CRUST
 
     def __post_init__(self) -> None:
-        _checks.instance("medium", self.medium, Medium)
+        checks.instance("medium", self.medium, Medium)
         object.__setattr__(self, "elements", checked_elements("elements", self.elements, "slip"))
 
     def _field(
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike, stress: bool
     ) -> tuple[pd.DataFrame, Floats]:
         try:
-            points = np.reshape(np.broadcast_arrays(*map(_checks.array, "xyz", (x, y, z))), (3, -1))
+            points = np.reshape(np.broadcast_arrays(*map(checks.array, "xyz", (x, y, z))), (3, -1))
         except ValueError as error:
             raise InputError(f"x, y and z must be numbers of matching shapes: {error}") from None
         if (points[2] > 0).any():
@@ -112,7 +108,7 @@ class SlipModel(Displayed):
             stress plus the change (King et al. 1994), and of the two the one more loaded.
         friction_coefficient : float
         """
-        mu = _checks.number("friction_coefficient", friction_coefficient, at_least=0)
+        mu = checks.number("friction_coefficient", friction_coefficient, at_least=0)
         if plane is not None and regional_stress is not None:
             raise InputError("give either plane= or regional_stress=, not both")
         table, field = self._field(x, y, z, True)
@@ -131,7 +127,7 @@ class SlipModel(Displayed):
                 ["strike", "dip", "rake"],
             ]
         angles = (
-            [_checks.array("plane", angle).ravel() for angle in plane]
+            [checks.array("plane", angle).ravel() for angle in plane]
             if hasattr(plane, "__len__")
             else []
         )
@@ -151,14 +147,12 @@ class SlipModel(Displayed):
         corners = outlines(self.elements)
         low, high = corners[..., :2].min(axis=(0, 1)), corners[..., :2].max(axis=(0, 1))
         size = float((high - low).max())
-        reach = size / 2 + (
-            size if margin is None else _checks.number("margin", margin, at_least=0)
-        )
-        steps = np.linspace(-reach, reach, _checks.count("cells", cells, at_least=2, at_most=3000))
+        reach = size / 2 + (size if margin is None else checks.number("margin", margin, at_least=0))
+        steps = np.linspace(-reach, reach, checks.count("cells", cells, at_least=2, at_most=3000))
         x, y = (low + high)[:, None] / 2 + steps
         return CoulombMap(
             table=self.coulomb(
-                x, y[:, None], -_checks.number("depth", depth, at_least=0), **options
+                x, y[:, None], -checks.number("depth", depth, at_least=0), **options
             ),
             outlines=corners,
         )
@@ -186,7 +180,7 @@ class SlipModel(Displayed):
 
 
 def _optimal(change: Floats, regional_stress: ArrayLike, mu: float) -> Floats:
-    regional = _checks.array("regional_stress", regional_stress)
+    regional = checks.array("regional_stress", regional_stress)
     if regional.shape != (3, 3) or not np.allclose(regional, regional.T):
         raise InputError(
             "regional_stress must be a symmetric 3 x 3 array, in Pa, with tension positive"

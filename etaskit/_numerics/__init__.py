@@ -1,0 +1,1 @@
+"""Newton's method, the Omori kernel, vectorisable functions and the compile decorator."""

@@ -1,0 +1,1 @@
+"""Errors, checks, files, storage, the parallel map and display."""

@@ -1,1 +1,0 @@
-"""Space-time ETAS."""

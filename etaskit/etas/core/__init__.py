@@ -1,0 +1,1 @@
+"""What every ETAS model and fit has: parameters, settings and the branching cascade."""

@@ -1,0 +1,160 @@
+"""What the results of temporal and space-time fits have in common."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from etaskit._numerics.internal import Coordinates
+from etaskit._support.internal import Displayed, Floats, InputError, Record, Settings, Summary
+from etaskit.catalog import Catalog
+from etaskit.catalog.internal import Period, axis_of
+from etaskit.etas.core._model import Model, is_endless, lifetime, process_of
+from etaskit.etas.core._observations import Observations
+from etaskit.etas.core._parameters import PARAMETERS
+from etaskit.etas.core._settings import FitSettings
+from etaskit.magnitudes.internal import LN10, MagnitudeLaw, estimate_beta
+
+
+@dataclass(frozen=True, kw_only=True)
+class Smoothing(Settings):
+    """What a fit found of its varying background. It is the record ``options["background_fit"]``."""
+
+    smoothness: float
+    parameters: float  # the effective number
+    log_stderr: Floats  # of the rate at each knot
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Fit(Displayed, ABC):
+    """A fitted member of the ETAS family. The fields are described in `ETASFit`.
+
+    The public members are promises, so the functions below the class hold the rest of the interface.
+    """
+
+    model: Model
+    covariance: pd.DataFrame
+    log_likelihood: float
+    converged: bool
+    fixed: tuple[str, ...]
+    on_bounds: tuple[str, ...]
+    cautions: tuple[str, ...]
+    method: str
+    iterations: int
+    n_events: int
+    start: float
+    end: float
+    catalog: Catalog
+    options: Record = field(default_factory=dict)
+
+    @property
+    def params(self) -> pd.Series:
+        """The model's parameters."""
+        return pd.Series(
+            {name: getattr(self.model, name) for name in self.covariance.index}, name="estimate"
+        )
+
+    @property
+    def stderr(self) -> pd.Series:
+        """Standard errors; NaN for parameters that are fixed or on a bound."""
+        return pd.Series(
+            np.sqrt(np.diag(self.covariance)), index=self.covariance.index, name="stderr"
+        )
+
+    @property
+    def n_params(self) -> float:
+        """How many parameters were free. A varying background counts by its effective number."""
+        free = len(self.covariance.index.difference([*self.fixed, "b_value"]))
+        smoothing = smoothing_of(self)
+        return free if smoothing is None else free + smoothing.parameters - 1
+
+    @property
+    def aic(self) -> float:
+        """Akaike's information criterion."""
+        return 2 * self.n_params - 2 * self.log_likelihood
+
+    @property
+    def bic(self) -> float:
+        """The Bayesian information criterion."""
+        return math.log(self.n_events) * self.n_params - 2 * self.log_likelihood
+
+    @property
+    def branching_ratio(self) -> float:
+        """Mean direct offspring per event, anywhere, for the magnitudes of the events scored.
+
+        Where p <= 1 and there is no taper, it counts offspring within the length of the period;
+        otherwise all of them.
+        """
+        horizon = self.end - self.start if is_endless(self.model) else math.inf
+        productivity = process_of(self.model, self.catalog).mean_productivity(period_of(self))
+        return productivity * lifetime(self.model, horizon)
+
+    @abstractmethod
+    def _settings(self) -> FitSettings:
+        """See `settings_of`."""
+
+    @abstractmethod
+    def _refit(self, catalog: Catalog, held: Mapping[str, float]) -> Fit:
+        """See `refit`."""
+
+    def _described(self, title: str, more: dict[str, str]) -> Summary:
+        outcome = "converged" if self.converged else "NOT converged"
+        facts = {
+            "period": axis_of(self.catalog).describe(self.start, self.end),
+            "method": f"{self.method}, {outcome} after {self.iterations} iterations",
+            "log-likelihood": f"{self.log_likelihood:.3f}",
+            "AIC": f"{self.aic:.3f}",
+        }
+        status = dict.fromkeys(self.fixed, "fixed") | dict.fromkeys(self.on_bounds, "on a bound")
+        table = pd.concat([self.params, self.stderr], axis=1)
+        table["unit"] = [PARAMETERS[name].unit for name in table.index]
+        if status:
+            table["note"] = [status.get(name, "") for name in table.index]
+        return Summary(title, more | facts, table, self.cautions)
+
+
+def model_of(given: object) -> Model:
+    """The model of a user's ``fit`` argument, which may be a fit or a model."""
+    model = getattr(given, "model", given)  # an ensemble's fit has one too
+    if not isinstance(model, Model):
+        raise InputError(f"fit must be an ETAS fit or model, got {type(given).__name__}")
+    return model
+
+
+def settings_of(fit: Fit) -> FitSettings:
+    """The options with which the fit was made."""
+    return fit._settings()  # noqa: SLF001
+
+
+def refit(fit: Fit, catalog: Catalog, held: Mapping[str, float] | None = None) -> Fit:
+    """The same fit on another catalog, or with more parameters held. It gives no warnings."""
+    return fit._refit(catalog, held or {})  # noqa: SLF001
+
+
+def period_of(fit: Fit) -> Period:
+    """The period that was scored."""
+    return Period(fit.start, fit.end)
+
+
+def smoothing_of(fit: Fit) -> Smoothing | None:
+    """How the background was smoothed, if it varies in time."""
+    record = fit.options.get("background_fit")
+    return None if record is None else Smoothing.among(record)
+
+
+def search_space(fit: Fit) -> Coordinates:
+    """The bounds and coordinates of `Fit.params`."""
+    return settings_of(fit).search_space(fit.end - fit.start)
+
+
+def observed_law(fit: Fit) -> MagnitudeLaw:
+    """The magnitude law of the fit's own events: their b-value, cut off at the largest."""
+    model = fit.model
+    data = Observations.of(fit.catalog, model.mc, fit.start, fit.end, model.completeness)
+    beta = LN10 * model.b_value if model.b_value else estimate_beta(data.above_completeness)
+    return MagnitudeLaw(beta, model.mc, model.mc + float(data.excess[data.history :].max()) + 1e-9)

@@ -1,0 +1,93 @@
+"""One simulated catalog: the cascade's events in time order, located, and less those not recorded."""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from etaskit._support.internal import InputError, Instant, Integers, checks
+from etaskit.catalog import Catalog
+from etaskit.catalog.internal import axis_of, no_history, require_catalog, trusted
+from etaskit.etas.core._cascade import Cascade
+from etaskit.etas.core._detection import misses_events, recorded
+from etaskit.etas.core._model import Model, process_of
+from etaskit.etas.core._new_events import NewEvents, joined
+from etaskit.magnitudes.internal import MagnitudeLaw
+
+Transient: TypeAlias = tuple[Instant, Instant, float]
+
+
+def simulate(
+    model: Model,
+    law: MagnitudeLaw,
+    duration: float,
+    *,
+    history: Catalog | None,
+    transient: Transient | Sequence[Transient] | None = None,
+    max_events: int,
+    rng: np.random.Generator,
+) -> Catalog:
+    """See `ETAS.simulate`."""
+    history = no_history() if history is None else require_catalog(history, "history")
+    start = history.end
+    end = start + checks.number("duration", duration, above=0)
+    limit = checks.count("max_events", max_events, at_least=1, at_most=10**9)
+    cascade = Cascade(model, law, (start, end), rng, max_events=limit)
+    steady = cascade.steady()
+    planted = [cascade.background(*each) for each in _transients(transient, history, end)]
+    unprovoked = cascade.made
+    generations = cascade.grow([steady, *planted], history)
+
+    table, order = _in_time_order(generations, len(history))
+    places = process_of(model, history).locate(generations, rng)
+    for position, (name, values) in enumerate(places.items(), start=2):
+        table.insert(position, name, values[order])
+    if transient is not None:
+        table["transient"] = (order >= len(steady.t)) & (order < unprovoked)
+    if misses_events(model):
+        t, magnitude = (np.append(history[name], table[name]) for name in ("t", "magnitude"))
+        table = table[recorded(model, t, magnitude)[len(history) :]].reset_index(drop=True)
+    axis = axis_of(history)
+    if axis.origin is not None:
+        table.insert(1, "time", axis.timeline(table["t"].to_numpy())["time"])
+    return trusted(table, axis, start, end)
+
+
+def _in_time_order(generations: list[NewEvents], past: int) -> tuple[pd.DataFrame, Integers]:
+    """One run's table, and the position at which each of its rows was made."""
+    t, magnitude, parent, _ = joined(generations)
+    order = np.argsort(t)
+    if (np.diff(t[order]) == 0).any():  # only then is the slower, stable sort needed
+        order = np.argsort(t, kind="stable")
+    numbers = past + np.arange(len(t))
+    renumbered = np.append(np.arange(past + len(t)), -1)  # the last entry serves parent -1
+    renumbered[past + order] = numbers
+    depth = np.repeat(np.arange(len(generations)), [len(each.t) for each in generations])
+    columns = {
+        "t": t[order],
+        "magnitude": magnitude[order],
+        "event_number": numbers,
+        "parent": renumbered[parent[order]],
+        "generation": depth[order],
+    }
+    return pd.DataFrame(columns, copy=False), order
+
+
+def _transients(
+    transient: Transient | Sequence[Transient] | None, history: Catalog, end: float
+) -> list[tuple[float, float, float]]:
+    table = np.array([] if transient is None else transient, dtype=object, ndmin=2)
+    if table.size and table.shape[1:] != (3,):
+        raise InputError(f"transient must be (start, end, rate) or a list of them: {transient!r}")
+    result = []
+    for begins, ends, rate in table.reshape(-1, 3):
+        first = axis_of(history).day(begins, "a transient's start")
+        last = axis_of(history).day(ends, "a transient's end")
+        if not history.end <= first < last <= end:
+            raise InputError(
+                f"the transient from day {first:g} to {last:g} must run forward, inside the "
+                f"simulated period from day {history.end:g} to {end:g}"
+            )
+        result.append((first, last, checks.number("a transient's rate", rate, at_least=0)))
+    return result

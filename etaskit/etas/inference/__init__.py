@@ -1,0 +1,1 @@
+"""Uncertainty and residual tests, for any ETAS fit."""

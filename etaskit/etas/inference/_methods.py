@@ -1,0 +1,83 @@
+"""The methods that every fit offers its user, written once."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from etaskit._support.internal import PathLike, Seed, Workers
+from etaskit.catalog.internal import axis_of
+from etaskit.etas.core._fit import Fit, period_of
+from etaskit.etas.core._model import process_of
+from etaskit.etas.inference import _plotting, _resampling
+from etaskit.etas.inference._profile import profile
+from etaskit.etas.inference._residuals import Diagnosis, diagnose
+from etaskit.etas.inference._samples import ParameterSamples
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class FitWithInference(Fit):
+    """A `Fit` with its intervals and tests. The fits of both families derive from this."""
+
+    def profile(self, *, level: float = 0.95) -> pd.DataFrame:
+        """Profile-likelihood intervals: each free parameter's ``estimate``, ``low`` and ``high``.
+
+        An end that the likelihood does not limit is the parameter's bound.
+        """
+        return profile(self, level)
+
+    def bootstrap(
+        self,
+        *,
+        simulations: int = 200,
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        checkpoint: PathLike | None = None,
+        progress: bool = True,
+    ) -> ParameterSamples:
+        """Refit simulations of this model, which follow on from the catalog's own history.
+
+        Magnitudes have the catalog's b-value, and go no higher than its largest event.
+        With a `checkpoint` folder, the same call resumes.
+        """
+        workers = Workers(n_jobs=n_jobs, progress=progress, checkpoint=checkpoint)
+        return _resampling.bootstrap(self, simulations, rng, workers)
+
+    def diagnose(
+        self,
+        *,
+        simulations: int = 0,
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool = True,
+    ) -> Diagnosis:
+        """Test whether the transformed times are a Poisson process.
+
+        The p-values from theory take the parameters as known, so after a fit some are too high.
+        With `simulations`, they come from so many refitted simulations instead.
+        """
+        result = diagnose(process_of(self.model, self.catalog), period_of(self))
+        if not simulations:
+            return result
+        workers = Workers(n_jobs=n_jobs, progress=progress)
+        return _resampling.calibrated(self, result, simulations, rng, workers)
+
+    def _plot_in_time(self, grid: list[Axes]) -> None:
+        """Observed and expected counts, the residuals, and the gaps."""
+        process = process_of(self.model, self.catalog)
+        targets = process.scored_times(period_of(self))
+        some_targets = targets[:: max(1, len(targets) // 2000)]
+        t = np.union1d(np.linspace(self.start, self.end, 1000), some_targets)
+        expected, transformed = np.split(
+            process.expected_count(self.start, np.append(t, targets)), [len(t)]
+        )
+        observed = np.searchsorted(targets, t, side="right")
+        counts = axis_of(self.catalog).timeline(t).assign(observed=observed, expected=expected)
+        _plotting.cumulative_fit(counts, self.model.mc, grid[0])
+        _plotting.residuals(transformed, expected[-1], grid[1:])

@@ -1,0 +1,1 @@
+"""ETAS in space and time."""

@@ -1,0 +1,131 @@
+"""The temporal model given a catalog: its rate at any times, and what follows from that."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from etaskit._numerics.internal import quadrature, triggered
+from etaskit._support.internal import Floats, InputError, Integers
+from etaskit.catalog import Catalog
+from etaskit.catalog.internal import Period, curve_integral
+from etaskit.etas.core._detection import detected_rate, productivities, recorded_share
+from etaskit.etas.core._model import Model
+from etaskit.etas.core._new_events import NewEvents
+from etaskit.etas.core._observations import Observations
+from etaskit.etas.core._process import Process
+from etaskit.etas.temporal._parents import draw_parents
+from etaskit.magnitudes.internal import LN10, half_bin
+
+_DENSITY = 2.0  # quadrature nodes to an e-fold of time, for what a blind time hides
+
+
+@dataclass(frozen=True)
+class TemporalProcess(Process):
+    """See `Process`. Every method takes time linear in the number of events."""
+
+    model: Model
+    catalog: Catalog
+
+    def targets(self, period: Period) -> Observations:
+        return Observations.of(self.catalog, self.model.mc, *period, self.model.completeness)
+
+    def rates(self, times: Floats) -> Floats:
+        """The recorded rate at `times`, in any order."""
+        if not len(times):
+            return times
+        order, rate = np.argsort(times, kind="stable"), np.empty(len(times))
+        rate[order] = self._recorded(self._true_rates(times[order])[0], times[order])
+        return rate
+
+    def rates_and_counts(self, times: Floats) -> tuple[Floats, Floats]:
+        if not len(times):
+            return times, times
+        model, first, last = self.model, times.min(), times.max()
+        more: Floats = np.zeros(0)  # other instants at which the integral needs the rate
+        if model.completeness is not None:
+            more = np.clip(model.completeness.t, first, last)
+        if model.blind_time:
+            event_times = self._sources(last)[0].clip(first, last)
+            more, weights = quadrature(np.union1d(times, event_times), model.c, _DENSITY)
+        asked = np.append(times, more)
+        order = np.argsort(asked, kind="stable")
+        rate, between = self._true_rates(asked[order])
+        seen = self._recorded(rate, asked[order])
+        steps = np.append(0, between * recorded_share(model, asked[order][:-1]))
+        if model.blind_time:
+            steps -= (rate - seen) * np.append(np.zeros(len(times)), weights)[order]
+        # Callers take differences of the integral, so it is summed in extended precision.
+        unsorted, integral = np.empty(len(asked)), np.empty(len(asked), np.longdouble)
+        unsorted[order], integral[order] = seen, np.cumsum(steps, dtype=np.longdouble)
+        return unsorted[: len(times)], integral[: len(times)]
+
+    def scored_rates(self, period: Period) -> Floats:
+        return self.rates(self.scored_times(period))
+
+    @np.errstate(divide="ignore")
+    def log_likelihood(self, period: Period) -> float:
+        model, data = self.model, self.targets(period)
+        times = np.concatenate([[data.start], data.target_times, [data.end]])
+        rate, count = self.rates_and_counts(times)
+        if not (model.blind_time and model.b_value and data.targets):
+            return float(np.log(rate[1:-1]).sum() - count[-1])
+        rate, beta = self._true_rates(times)[0][1:-1], LN10 * model.b_value
+        size = data.above_completeness + half_bin(data.above_completeness)
+        larger_in_blind_time = model.blind_time * rate * np.exp(-beta * size)
+        best_plain_score = -math.log(size.mean()) - 1 if size.mean() > 0 else math.inf
+        scores = np.log(rate * beta) - beta * size - larger_in_blind_time - best_plain_score
+        return float(scores.sum() - count[-1])
+
+    def mean_productivity(self, period: Period) -> float:
+        data = self.targets(period)
+        _, sizes = self._sources(period.end)
+        events = np.sum(np.ones(data.targets) / recorded_share(self.model, data.target_times))
+        return float(self.model.A * sizes[data.history :].sum() / events)
+
+    def background_probability(self) -> Floats:
+        t = self.catalog["t"].to_numpy()
+        rate = self._true_rates(t)[0] if len(t) else t
+        return np.divide(background_rate(self.model, t), rate, out=np.ones(len(t)), where=rate > 0)
+
+    def draw_parents(self, rng: np.random.Generator) -> tuple[Floats, Integers]:
+        t, productivity = self._sources(self.catalog.end)
+        if len(t) < len(self.catalog):
+            raise InputError("some events are below the model's completeness; leave them out first")
+        probability = self.background_probability()
+        children = np.flatnonzero(rng.random(len(t)) >= probability)
+        return probability, draw_parents(t, productivity, children, self.model.c, self.model.p, rng)
+
+    def locate(
+        self, generations: Sequence[NewEvents], rng: np.random.Generator
+    ) -> dict[str, Floats]:
+        return {}
+
+    def _sources(self, last: float) -> tuple[Floats, Floats]:
+        """Times and productivities, for A = 1, of the events before `last`."""
+        model, data = self.model, self.targets(Period(last, last))
+        if data.shortfall is None or model.b_value is None:
+            return data.t, np.exp(model.alpha * data.excess)
+        return data.t, productivities(
+            model.alpha, data.excess, data.shortfall, LN10 * model.b_value
+        )[0]
+
+    def _true_rates(self, times: Floats) -> tuple[Floats, Floats]:
+        """The rate before any events are missed, at sorted `times`, and its integral between them."""
+        model = self.model
+        rate, between = triggered(*self._sources(times[-1]), times, model.c, model.p)
+        elapsed = np.diff(
+            times if model.background is None else curve_integral(model.background, times)
+        )
+        return background_rate(
+            model, times
+        ) + model.A * rate, model.mu * elapsed + model.A * between
+
+    def _recorded(self, rate: Floats, times: Floats) -> Floats:
+        return detected_rate(rate, self.model.blind_time) * recorded_share(self.model, times)
+
+
+def background_rate(model: Model, times: Floats) -> Floats:
+    """Background events a day, recorded or not."""
+    return model.mu * (np.ones(len(times)) if model.background is None else model.background(times))

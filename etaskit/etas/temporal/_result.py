@@ -1,0 +1,175 @@
+"""A temporal ETAS fit, and how one is put together."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit._support.internal import Instant, Seed, Summary, panels, progress_bar, storable
+from etaskit.catalog import Catalog
+from etaskit.catalog.internal import axis_of, require_catalog, window_of
+from etaskit.etas.core._fit import smoothing_of
+from etaskit.etas.core._model import process_of
+from etaskit.etas.core._observations import Observations
+from etaskit.etas.inference import _plotting
+from etaskit.etas.inference._methods import FitWithInference
+from etaskit.etas.inference._posterior import posterior
+from etaskit.etas.inference._samples import ParameterSamples
+from etaskit.etas.temporal._estimate import estimate
+from etaskit.etas.temporal._model import ETAS
+from etaskit.etas.temporal._process import background_rate
+from etaskit.etas.temporal._settings import TemporalSettings
+from etaskit.magnitudes.internal import Completeness, Threshold
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@storable("ETASFit")
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class ETASFit(FitWithInference):
+    """A fitted temporal ETAS model, as `fit_etas` returns it.
+
+    Attributes
+    ----------
+    model : ETAS
+        The model at the maximum of the likelihood.
+    covariance : pandas.DataFrame
+        Inverse of the observed information. NaN for parameters that are fixed or on a bound.
+    log_likelihood : float
+        With times in days.
+    converged : bool
+        Whether the search reached a maximum.
+    fixed, on_bounds : tuple of str
+        Parameters that were held, and those that stopped on a bound.
+    cautions : tuple of str
+        Everything doubtful about the fit, in words.
+    method : str
+        ``"mle"`` or ``"em"``.
+    iterations : int
+        Newton steps or accelerated EM cycles.
+    n_events : int
+        Events scored.
+    start, end : float
+        The period scored, in days.
+    catalog : Catalog
+        The catalog as it was given.
+    options : dict
+        The other keywords of the fit.
+    """
+
+    model: ETAS
+
+    @property
+    def background(self) -> pd.DataFrame:
+        """The background ``rate`` a day at each knot ``t``, with 95% ``low`` and ``high``."""
+        shape, mu = self.model.background, self.model.mu
+        t = np.array([self.start] if shape is None else shape.t)
+        rate = background_rate(self.model, t)
+        smoothing = smoothing_of(self)
+        error = self.stderr["mu"] / (mu or math.nan) if smoothing is None else smoothing.log_stderr
+        with np.errstate(over="ignore"):
+            return (
+                axis_of(self.catalog)
+                .timeline(t)
+                .assign(
+                    rate=rate, low=rate / np.exp(1.96 * error), high=rate * np.exp(1.96 * error)
+                )
+            )
+
+    def posterior(
+        self,
+        *,
+        effective_size: int = 1000,
+        log_prior: Callable[[dict[str, float]], float] | None = None,
+        rng: Seed = None,
+        progress: bool = True,
+    ) -> ParameterSamples:
+        """Sample the Bayesian posterior with emcee, which is the extra ``bayes``.
+
+        Within the fit's bounds, the prior is flat in alpha, p and b, and in the logarithms of mu,
+        A, c and the blind time. It flattens out below a hundredth of an event for mu, and below
+        0.01 s for the blind time. `log_prior`, a function of a dict of parameters, multiplies it.
+        """
+        return posterior(self, effective_size, log_prior, rng, progress)
+
+    def plot(self, ax: Any = None) -> list[Axes]:
+        """Draw observed and expected counts, the residuals with their bands, and the gaps.
+
+        With a varying background, the last panel shows that instead.
+        """
+        grid = panels(ax, 1, 3, (13, 4.2))
+        self._plot_in_time(grid)
+        if self.model.background is not None:
+            grid[2].clear()
+            _plotting.background(self.background, self.model.background.kind, grid[2])
+        return grid
+
+    def _settings(self) -> TemporalSettings:
+        return TemporalSettings.among(self.options)
+
+    def _refit(self, catalog: Catalog, held: Mapping[str, float]) -> ETASFit:
+        model, settings = self.model, self._settings().holding(held)
+        if model.background and (smoothing := smoothing_of(self)):
+            settings = replace(settings, knots=model.background.t, smoothness=smoothing.smoothness)
+        mc = model.completeness or model.mc
+        return fit_temporal(catalog, mc, settings, start=self.start, end=self.end)
+
+    def _summary(self) -> Summary:
+        model = self.model
+        within = f" (within {self.end - self.start:g} days)" if model.p <= 1 else ""
+        threshold = (
+            f"{model.mc:g}"
+            if model.completeness is None
+            else f"{model.mc:g} to {max(model.completeness.values):g}"
+        )
+        facts = {
+            "events": f"{self.n_events:,} with M >= {threshold}",
+            "branching ratio": f"{self.branching_ratio:.3g}{within}",
+        }
+        if smoothing := smoothing_of(self):
+            facts["background"] = (
+                f"varies, with {smoothing.parameters:.1f} effective parameters; mu is its mean"
+            )
+        return self._described("Temporal ETAS fit", facts)
+
+
+def fit_temporal(
+    catalog: Catalog,
+    mc: Completeness,
+    settings: TemporalSettings,
+    *,
+    start: Instant | None = None,
+    end: Instant | None = None,
+    progress: bool = False,
+) -> ETASFit:
+    """`fit_etas` without warnings, for callers that make many fits and report on them together."""
+    settings = settings.in_days(axis_of(require_catalog(catalog)))
+    threshold = Threshold.of(mc, catalog)
+    data = Observations.of(catalog, threshold.mc, start, end, threshold.steps)
+    with progress_bar("Fitting ETAS", None, progress, " passes") as bar:
+        model, (best, _, smoothing) = estimate(data, threshold, settings, bar.update)
+    log_likelihood = best.log_likelihood
+    if model.blind_time:  # the search's own quadrature is coarser than the model's
+        log_likelihood = process_of(model, catalog).log_likelihood(data.period)
+    return ETASFit(
+        model=model,
+        covariance=best.covariance_table,
+        log_likelihood=log_likelihood,
+        converged=best.converged,
+        fixed=best.fixed,
+        on_bounds=best.on_bounds,
+        cautions=(*best.cautions(), *data.cautions(window_of(catalog))),
+        method=settings.method,
+        iterations=best.iterations,
+        n_events=data.targets,
+        start=data.start,
+        end=data.end,
+        catalog=catalog,
+        options=settings.record() | ({"background_fit": smoothing.record()} if smoothing else {}),
+    )

@@ -1,0 +1,1 @@
+"""Choosing mainshocks and cutting their local catalogs."""

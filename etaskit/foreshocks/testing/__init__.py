@@ -1,0 +1,1 @@
+"""Fitting each local catalog and testing its windows."""

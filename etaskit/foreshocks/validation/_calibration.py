@@ -1,0 +1,81 @@
+"""The result of calibrating a scan."""
+
+from __future__ import annotations
+
+import functools
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from etaskit._support.internal import Displayed, Summary, storable
+from etaskit.foreshocks.validation import _plotting as _robustness_plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@storable("Calibration")
+@dataclass(frozen=True, kw_only=True, repr=False, eq=False)
+class Calibration(Displayed):
+    """What `ForeshockScan.calibrate` found.
+
+    Attributes
+    ----------
+    table : pandas.DataFrame
+        For each mainshock, the raw ``p_value``; ``calibrated_p``, the null's chance of one so low
+        before a mainshock, with its Monte Carlo ``stderr``; the Benjamini-Hochberg ``q_value``; and
+        the null's ``chance`` of a raw anomaly. It is ``anomalous`` if ``calibrated_p`` is below
+        `threshold`, and a ``discovery`` if ``q_value`` is at most `fdr`.
+    roc : pandas.DataFrame
+        The null's ROC curve with its 95% band, ``low`` to ``high``, and the observed curve.
+    threshold, fdr : float
+    null : str
+    """
+
+    table: pd.DataFrame
+    roc: pd.DataFrame
+    threshold: float
+    fdr: float
+    null: str
+
+    @property
+    def expected_by_chance(self) -> float:
+        """How many raw anomalies the null would give."""
+        return float(self.table["chance"].sum())
+
+    @property
+    def p_value(self) -> float:
+        """The null's chance of at least so many raw anomalies, for independent mainshocks."""
+        rows = self.table.dropna(subset="chance")
+        law = functools.reduce(
+            np.convolve, ([1 - chance, chance] for chance in rows["chance"]), np.ones(1)
+        )
+        return float(law[(rows["p_value"] < self.threshold).sum() :].sum())
+
+    def plot(self, ax: Any = None) -> list[Axes]:
+        """Draw the observed ROC curve against the null's band, and calibrated against raw p-values."""
+        return _robustness_plots.calibration(self.table, self.roc, self.threshold, ax)
+
+    def _summary(self) -> Summary:
+        table = self.table
+        facts = {
+            "null": self.null,
+            "raw anomalies": (
+                f"{(table['p_value'] < self.threshold).sum()}, where chance "
+                f"gives {self.expected_by_chance:.1f} (p = {self.p_value:.2g})"
+            ),
+            "after calibration": f"{table['anomalous'].sum()} with p < {self.threshold:g}",
+            "discoveries": f"{table['discovery'].sum()} at a false-discovery rate of {self.fdr:g}",
+        }
+        doubtful = (table["cautions"] != "").sum()
+        shown = table[(table["p_value"] < self.threshold) | table["anomalous"]].drop(
+            columns=["chance", "cautions"]
+        )
+        return Summary(
+            f"Calibration of {len(table)} mainshocks",
+            facts,
+            shown,
+            [f"{doubtful} need care; see table['cautions']"] * bool(doubtful),
+        )

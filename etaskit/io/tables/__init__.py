@@ -1,0 +1,1 @@
+"""Parsing any table: its cells, headers, times and numbers."""

@@ -1,0 +1,22 @@
+"""What this package lends to the others. Unlike the names for users, these are no promise."""
+
+from etaskit.magnitudes._binning import Grid, detect_grid
+from etaskit.magnitudes._completeness import MIN_EVENTS
+from etaskit.magnitudes._kernels import next_reaching
+from etaskit.magnitudes._law import LN10, MagnitudeLaw, estimate_beta, half_bin
+from etaskit.magnitudes._mc_methods import MC_METHODS
+from etaskit.magnitudes._threshold import Completeness, Threshold
+
+__all__ = [
+    "LN10",
+    "MC_METHODS",
+    "MIN_EVENTS",
+    "Completeness",
+    "Grid",
+    "MagnitudeLaw",
+    "Threshold",
+    "detect_grid",
+    "estimate_beta",
+    "half_bin",
+    "next_reaching",
+]
