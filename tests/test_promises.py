@@ -8,6 +8,7 @@ import inspect
 import json
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import typer
 
@@ -96,6 +97,26 @@ def test_format_1_opens_whole(tmp_path):
     assert all(repr(value) for value in results.values())
     ek.save(results, tmp_path / "again")
     assert_same(ek.load(tmp_path / "again"), results)
+
+
+def test_a_fit_of_format_1_learns_its_rounding_and_origin():
+    fit, stepped = ek.load(SAMPLES / "rounded-v1.etaskit")
+    assert fit.model.bin_width == pytest.approx(0.1)
+    assert (
+        stepped.model.background.origin
+        == stepped.catalog.origin
+        == pd.Timestamp("2001-01-01", tz="UTC")
+    )
+    assert stepped.model.log_likelihood(stepped.catalog) == pytest.approx(stepped.log_likelihood)
+
+
+def test_format_2_opens_whole():
+    fit, forecast, samples = ek.load(SAMPLES / "results-v2.etaskit")
+    assert fit.model.log_likelihood(fit.catalog) == pytest.approx(fit.log_likelihood)
+    assert (forecast.recorded <= forecast.counts).all() and samples.mc == fit.model.mc
+    assert_same(
+        ek.read_catalog(SAMPLES / "catalog-v2.csv"), ek.read_catalog(SAMPLES / "catalog-v1.csv")
+    )
 
 
 def test_the_samples_hold_every_kind_of_result():

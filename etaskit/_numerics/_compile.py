@@ -1,9 +1,15 @@
 """The one decorator behind which all compilation happens."""
 
 import functools
+import hashlib
+import sys
 import threading
-from collections.abc import Callable, Collection
+import types
+from collections.abc import Callable, Collection, Iterator
+from pathlib import Path
 from typing import Any, TypeVar, cast
+
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -51,15 +57,58 @@ class Kernel:
         """Numba's own object for the function."""
         with _LOCK:
             if self._dispatcher is None:
-                self._dispatcher = _numba().njit(
-                    self.function,
-                    cache=not self.inline,
+                jit = functools.partial(
+                    _numba().njit,
                     forceinline=self.inline,
                     fastmath=self.fastmath,
                     nogil=True,
                     error_model="numpy",
                 )
+                try:
+                    self._dispatcher = jit(
+                        self.function if self.inline else self._keyed(), cache=not self.inline
+                    )
+                except (RuntimeError, OSError):  # no cache can be written, or no source read
+                    self._dispatcher = jit(self.function)
         return self._dispatcher
+
+    def _keyed(self) -> Callable[..., Any]:
+        """The function, named after all that goes into it.
+
+        Numba names a cache's files after the function, and looks for changes only in its own file.
+        """
+        digest = hashlib.sha256(
+            repr(
+                self.fastmath if isinstance(self.fastmath, bool) else sorted(self.fastmath)
+            ).encode()
+        )
+        for piece in _ingredients(self.function.__module__, set()):
+            digest.update(piece)
+        self.function.__qualname__ = f"{self.function.__name__}_{digest.hexdigest()[:12]}"
+        return self.function
+
+
+def _ingredients(name: str, seen: set[str]) -> Iterator[bytes]:
+    """A module's source and constants, and the same for each module whose kernels or classes it uses."""
+    if name in seen:
+        return
+    seen.add(name)
+    module = sys.modules[name]
+    yield Path(module.__file__ or "").read_bytes()
+    for key, value in sorted(vars(module).items()):
+        if isinstance(value, Kernel | type | types.ModuleType):
+            home = value.__name__ if isinstance(value, types.ModuleType) else value.__module__
+            is_tuple = isinstance(value, type) and issubclass(value, tuple)
+            if home.partition(".")[0] == name.partition(".")[0] and (
+                is_tuple or not isinstance(value, type)
+            ):
+                yield from _ingredients(home, seen)
+        elif isinstance(value, np.ndarray):
+            yield value.tobytes()
+        elif isinstance(value, frozenset | set):
+            yield repr(sorted(value)).encode()
+        elif isinstance(value, int | float | tuple | np.dtype) and not key.startswith("__"):
+            yield repr(value).encode()
 
 
 @functools.cache

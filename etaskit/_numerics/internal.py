@@ -4,25 +4,29 @@ from etaskit._numerics._compile import VECTORISED, compiled
 from etaskit._numerics._coordinates import Coordinates, Variable
 from etaskit._numerics._elementary import LN2, halve, logarithm
 from etaskit._numerics._em import maximise_by_em
+from etaskit._numerics._exponentials import expand
+from etaskit._numerics._feedback import MAX_GAINS, Response, respond
 from etaskit._numerics._intervals import binomial_interval
 from etaskit._numerics._newton import Optimum, Point, Walls, covariance, maximise
 from etaskit._numerics._omori import omori_integral, omori_quantile, tapered_integrals
-from etaskit._numerics._quadrature import gauss_legendre, quadrature
+from etaskit._numerics._quadrature import quadrature
 from etaskit._numerics._triggering import Triggering, triggered
 
 __all__ = [
     "LN2",
+    "MAX_GAINS",
     "VECTORISED",
     "Coordinates",
     "Optimum",
     "Point",
+    "Response",
     "Triggering",
     "Variable",
     "Walls",
     "binomial_interval",
     "compiled",
     "covariance",
-    "gauss_legendre",
+    "expand",
     "halve",
     "logarithm",
     "maximise",
@@ -30,6 +34,7 @@ __all__ = [
     "omori_integral",
     "omori_quantile",
     "quadrature",
+    "respond",
     "tapered_integrals",
     "triggered",
 ]

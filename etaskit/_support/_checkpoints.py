@@ -14,13 +14,14 @@ from etaskit._support._errors import InputError
 from etaskit._support._files import as_path
 from etaskit._support._storage import load, save, state_of
 from etaskit._support._types import PathLike
-from etaskit._support._version import __version__
 
 
 class Shelf:
     """A file for each finished task, in a folder. With no folder it keeps nothing."""
 
-    def __init__(self, folder: PathLike | None, function: Any, tasks: Sequence[Any]) -> None:
+    def __init__(
+        self, folder: PathLike | None, function: Any, tasks: Sequence[Any], release: str
+    ) -> None:
         self._paths = []
         if folder is not None:
             try:
@@ -29,9 +30,10 @@ class Shelf:
                 raise InputError(
                     f"checkpoint= must be a folder that can be written: {error}"
                 ) from None
-            job = fingerprint(function)
+            job = fingerprint(function, release)
             self._paths = [
-                as_path(folder) / f"{fingerprint((job, task))[:40]}.etaskit" for task in tasks
+                as_path(folder) / f"{fingerprint((job, task), release)[:40]}.etaskit"
+                for task in tasks
             ]
 
     def finished(self) -> dict[int, Any]:
@@ -47,9 +49,9 @@ class Shelf:
             save(result, self._paths[index])
 
 
-def fingerprint(value: Any) -> str:
-    """A hash of `value`'s content and of the release. It is the same in every process."""
-    digest = hashlib.sha256(__version__.encode())
+def fingerprint(value: Any, release: str) -> str:
+    """A hash of `value`'s content and of a release of etaskit. It is the same in every process."""
+    digest = hashlib.sha256(release.encode())
     for piece in _pieces(value):
         digest.update(len(piece).to_bytes(8, "little") + piece)
     return digest.hexdigest()

@@ -40,12 +40,19 @@ def number(
     return result
 
 
-def count(name: str, value: Any, *, at_least: int = 0, at_most: int | None = None) -> int:
+def count(name: str, value: Any, *, at_least: int = 0, at_most: int = 2**53) -> int:
     """Return `value` as an int, if it is a whole number within the given limits."""
     result = number(name, value, at_least=at_least, at_most=at_most)
     if not result.is_integer():
         raise InputError(f"{name} must be a whole number, got {result:g}")
     return int(result)
+
+
+def flag(name: str, value: object) -> bool:
+    """Return `value` as a bool, if it is True, False, 1 or 0."""
+    if not isinstance(value, bool | np.bool_ | numbers.Integral) or value not in (0, 1):
+        raise InputError(f"{name} must be True or False, got {value!r:.60}")
+    return bool(value)
 
 
 def array(name: str, values: Any, *, above: float | None = None) -> Floats:

@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
 _PACKAGE = str(Path(__file__).parents[1])
@@ -45,3 +46,9 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, EtaskitWarning, stacklevel=level)
+
+
+def warn_of(cautions: Iterable[str]) -> None:
+    """Give each caution as a warning."""
+    for caution in cautions:
+        warn(caution)

@@ -1,6 +1,9 @@
 """Writing files safely: all or nothing, and with text that spreadsheets cannot run."""
 
+import contextlib
 import os
+import re
+import stat
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -42,14 +45,30 @@ def replacing(path: PathLike) -> Iterator[Path]:
         raise InputError(f"cannot write {path}: the folder {target.parent} does not exist")
     if target.exists() and not target.is_file():
         raise InputError(f"cannot write {path}: it exists and is not an ordinary file")
-    temporary = target.with_name(f".{uuid.uuid4().hex[:12]}.{target.name}")
+    temporary = target.with_name(f".{uuid.uuid4().hex[:12]}.{target.name[-100:]}")
     try:
+        if target.exists():
+            if not os.access(target, os.W_OK):
+                raise InputError(f"cannot write {path}: it is protected from writing")
+            temporary.touch(0o600)  # what replaces a private file is private from its first byte
         yield temporary
+        if target.exists():
+            _copy_rights(target, temporary)
         temporary.replace(target)
     except OSError as error:
         raise EtaskitError(f"cannot write {path}: {error.strerror or error}") from error
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def _copy_rights(old: Path, new: Path) -> None:
+    status = old.stat()
+    if hasattr(os, "chown"):
+        for owner in (status.st_uid, -1):  # only root may keep the owner, but anyone the group
+            with contextlib.suppress(OSError):
+                os.chown(new, owner, status.st_gid)
+                break
+    new.chmod(stat.S_IMODE(status.st_mode))
 
 
 def inert(table: pd.DataFrame) -> pd.DataFrame:
@@ -77,3 +96,12 @@ def write_table(table: pd.DataFrame, path: PathLike) -> None:
         pyarrow.csv.write_csv(
             pyarrow.Table.from_pandas(inert(table), preserve_index=False), temporary
         )
+
+
+def live(text: object) -> object:
+    """Undo `inert` for one cell."""
+    return (
+        text[1:]
+        if isinstance(text, str) and text[:1] == "'" and re.match(_FORMULA_START, text[1:])
+        else text
+    )

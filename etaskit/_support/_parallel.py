@@ -1,5 +1,6 @@
 """The one parallel map, and progress bars."""
 
+import contextvars
 import functools
 import numbers
 import threading
@@ -13,9 +14,12 @@ from etaskit._support._checkpoints import Shelf
 from etaskit._support._errors import InputError
 from etaskit._support._settings import Settings
 from etaskit._support._types import PathLike
+from etaskit._support._version import __version__
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
+# With n_jobs=1, tasks run in the main thread.
+_IN_TASK = contextvars.ContextVar("in_task", default=False)
 
 
 @functools.cache
@@ -41,6 +45,7 @@ class Workers(Settings):
     n_jobs: int | None = None
     progress: bool = True
     checkpoint: PathLike | None = None
+    release: str = __version__  # since which the tasks' results have not changed, for checkpoints
 
     def __post_init__(self) -> None:
         n_jobs = self.n_jobs
@@ -59,7 +64,7 @@ class Workers(Settings):
         import joblib
 
         n_jobs = self.n_jobs or joblib.parallel.get_active_backend()[1] or -1
-        shelf = Shelf(self.checkpoint, function, tasks)
+        shelf = Shelf(self.checkpoint, function, tasks, self.release)
         results = shelf.finished()
         streams = joblib.parallel.get_active_backend(prefer="threads")[0].supports_return_generator
         run = joblib.Parallel(
@@ -80,17 +85,24 @@ class Workers(Settings):
 
 
 def _numbered(function: Callable[[Task], Result], index: int, task: Task) -> tuple[int, Result]:
-    return index, function(task)
+    token = _IN_TASK.set(True)
+    try:
+        return index, function(task)
+    finally:
+        _IN_TASK.reset(token)
 
 
 def thread_count() -> int:
-    """Threads for one computation: every core, or one if it already runs in a worker."""
+    """Threads for one computation: as many as joblib is set to use, or one if it runs in a worker."""
     import multiprocessing
 
     import joblib
 
-    nested = threading.current_thread() is not threading.main_thread()
-    return 1 if nested or multiprocessing.parent_process() else joblib.cpu_count()
+    nested = _IN_TASK.get() or threading.current_thread() is not threading.main_thread()
+    if nested or multiprocessing.parent_process():
+        return 1
+    asked = joblib.parallel.get_active_backend()[1] or -1
+    return min(asked, joblib.cpu_count()) if asked > 0 else max(joblib.cpu_count() + 1 + asked, 1)
 
 
 def thread_map(function: Callable[[Task], Result], pieces: Sequence[Task]) -> list[Result]:

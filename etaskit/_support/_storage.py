@@ -2,11 +2,12 @@
 
 import dataclasses
 import io
+import itertools
 import json
 import math
 import zipfile
-import zlib
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,26 +15,41 @@ import pandas as pd
 
 from etaskit._support._errors import InputError
 from etaskit._support._files import as_path, replacing
+from etaskit._support._parquet import unpacked_size
 from etaskit._support._types import PathLike, Record
 from etaskit._support._version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_UNPACKED_BYTES = 16 * 2**30
 _MANIFEST = "manifest.json"
 _CLASSES: dict[str, type] = {}
+_FROM_FORMAT_1: dict[str, Callable[[Any], Any]] = {}
 
 Stored = TypeVar("Stored", bound=type)
 
 
-def storable(name: str) -> Callable[[Stored], Stored]:
+class DamagedFile(InputError):
+    """A file is not what `save` writes."""
+
+
+class Unsupported(InputError):
+    """A file is sound, but too large or too new."""
+
+
+def storable(
+    name: str, *, from_format_1: Callable[[Any], Any] | None = None
+) -> Callable[[Stored], Stored]:
     """Let a class be saved under `name`, which is part of the file format.
 
     A dataclass is stored by its fields, so a field added later needs a default. Any other class
-    supplies ``_state()`` and ``_from_state(**state)``.
+    supplies ``_state()`` and ``_from_state(**state)``. `from_format_1` brings an object of that
+    format up to date, where a default alone would not be right.
     """
 
     def register(cls: Stored) -> Stored:
         _CLASSES[name] = cls
+        if from_format_1 is not None:
+            _FROM_FORMAT_1[name] = from_format_1
         return cls
 
     return register
@@ -69,24 +85,57 @@ def load(path: PathLike) -> Any:
     path : path
         The file to read. It may unpack to at most 16 GiB.
     """
+    file = as_path(path)
     try:
-        with zipfile.ZipFile(as_path(path)) as archive:
+        with zipfile.ZipFile(file) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
-                raise InputError("it unpacks to more than the limit of 16 GiB")
+                raise Unsupported("it unpacks to more than the limit of 16 GiB")
             manifest = json.loads(archive.read(_MANIFEST))
             if manifest["version"] > FORMAT_VERSION:
-                raise InputError(
+                raise Unsupported(
                     f"it has format version {manifest['version']}, and this release reads up to "
                     f"{FORMAT_VERSION}; upgrade etaskit"
                 )
-            return _decode(manifest["content"], archive)
-    except (InputError, OSError) as error:
+            return _Reader(archive, manifest["version"]).decode(manifest["content"])
+    except (Unsupported, FileNotFoundError, PermissionError, IsADirectoryError) as error:
         raise InputError(f"cannot load {path}: {getattr(error, 'strerror', '') or error}") from None
-    except (zipfile.BadZipFile, zlib.error, LookupError, TypeError, ValueError) as error:
-        raise InputError(
+    except MemoryError:
+        raise
+    except (
+        Exception
+    ) as error:  # damage can surface in zipfile, zlib, json, pyarrow or a class's checks
+        raise DamagedFile(
             f"cannot load {path}: it is damaged, or was not written by ek.save ({error}); "
             "for a catalog file use ek.read_catalog"
         ) from error
+
+
+def was_saved(path: Path) -> bool:
+    """Whether `save` wrote this file."""
+    try:
+        with zipfile.ZipFile(path) as archive, archive.open(_MANIFEST) as manifest:
+            return manifest.read(20) == b'{"format": "etaskit"'
+    except Exception:  # whatever is wrong with it, it is not known to be ours
+        return False
+
+
+def set_aside_if_saved(path: Path) -> Path | None:
+    """Rename a file that cannot be loaded, if it is what is left of one that `save` wrote."""
+    with path.open("rb") as file:
+        head = file.read(2**16)
+        file.seek(max(path.stat().st_size - 2**16, 0))
+        ends = head + file.read()
+    if (
+        len(head) > 64
+        and ends.strip(b"\0")
+        and b"tables/0.parquet" not in ends
+        and _MANIFEST.encode() not in ends
+    ):
+        return None
+    if 0 < len(head) <= 64 and not b"PK\x03\x04".startswith(head[:4]):
+        return None
+    names = (path.with_name(f"{path.name}.damaged{number or ''}") for number in itertools.count())
+    return path.rename(next(name for name in names if not name.exists()))
 
 
 def _encode(value: Any, archive: zipfile.ZipFile) -> Any:
@@ -136,31 +185,42 @@ def _write_table(table: pd.DataFrame, archive: zipfile.ZipFile) -> str:
     return name
 
 
-def _decode(node: Any, archive: zipfile.ZipFile) -> Any:
-    if not isinstance(node, dict):
-        return node
+class _Reader:
+    """Turns the nodes of a manifest back into objects."""
 
-    def table(name: str) -> pd.DataFrame:
-        return pd.read_parquet(io.BytesIO(archive.read(name)))
+    def __init__(self, archive: zipfile.ZipFile, version: int) -> None:
+        self._archive, self._room = archive, MAX_UNPACKED_BYTES
+        self._upgrades = _FROM_FORMAT_1 if version == 1 else {}
 
-    match next(iter(node.items()), None):
-        case "float", text:
-            return float(text)
-        case "timestamp", text:
-            return pd.Timestamp(np.datetime64(text), tz="UTC")
-        case "table", name:
-            return table(name)
-        case "series", [name, label]:
-            return table(name)["values"].rename(label)
-        case "array", [name, shape]:
-            return table(name)["values"].to_numpy().reshape(shape)
-        case "list", items:
-            return [_decode(item, archive) for item in items]
-        case "tuple", items:
-            return tuple(_decode(item, archive) for item in items)
-        case "dict", pairs:
-            return {_decode(key, archive): _decode(item, archive) for key, item in pairs}
-        case "object", [name, dict(state)] if name in _CLASSES:
-            build = getattr(_CLASSES[name], "_from_state", _CLASSES[name])
-            return build(**{key: _decode(item, archive) for key, item in state.items()})
-    raise InputError(f"it holds something this release does not know, {node!r:.60}; upgrade")
+    def decode(self, node: Any) -> Any:
+        if not isinstance(node, dict):
+            return node
+        match next(iter(node.items()), None):
+            case "float", text:
+                return float(text)
+            case "timestamp", text:
+                return pd.Timestamp(np.datetime64(text), tz="UTC")
+            case "table", name:
+                return self._table(name)
+            case "series", [name, label]:
+                return self._table(name)["values"].rename(label)
+            case "array", [name, shape]:
+                return self._table(name)["values"].to_numpy().reshape(shape)
+            case "list", items:
+                return [self.decode(item) for item in items]
+            case "tuple", items:
+                return tuple(self.decode(item) for item in items)
+            case "dict", pairs:
+                return {self.decode(key): self.decode(item) for key, item in pairs}
+            case "object", [name, dict(state)] if name in _CLASSES:
+                build = getattr(_CLASSES[name], "_from_state", _CLASSES[name])
+                value = build(**{key: self.decode(item) for key, item in state.items()})
+                return self._upgrades[name](value) if name in self._upgrades else value
+        raise Unsupported(f"it holds something this release does not know, {node!r:.60}; upgrade")
+
+    def _table(self, name: str) -> pd.DataFrame:
+        data = self._archive.read(name)
+        self._room -= unpacked_size(data, self._room)
+        if self._room < 0:
+            raise Unsupported("it unpacks to more than the limit of 16 GiB")
+        return pd.read_parquet(io.BytesIO(data))

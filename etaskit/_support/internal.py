@@ -10,6 +10,7 @@ from etaskit._support._errors import (
     InputError,
     RowError,
     warn,
+    warn_of,
 )
 from etaskit._support._figures import (
     BLUE,
@@ -24,12 +25,21 @@ from etaskit._support._figures import (
     literal,
     panels,
 )
-from etaskit._support._files import as_path, inert, read_text, replacing, write_table
+from etaskit._support._files import as_path, inert, live, read_text, replacing, write_table
 from etaskit._support._memory import available_memory
 from etaskit._support._optional import require
+from etaskit._support._outputs import Guard, OutputFolder
 from etaskit._support._parallel import Workers, in_bursts, progress_bar, thread_map
+from etaskit._support._parquet import unpacked_size
 from etaskit._support._settings import Settings
-from etaskit._support._storage import load, save, storable
+from etaskit._support._storage import (
+    DamagedFile,
+    load,
+    save,
+    set_aside_if_saved,
+    storable,
+    was_saved,
+)
 from etaskit._support._types import (
     Booleans,
     Floats,
@@ -52,13 +62,16 @@ __all__ = [
     "SKY",
     "Booleans",
     "ColumnError",
+    "DamagedFile",
     "Displayed",
     "EtaskitError",
     "EtaskitWarning",
     "Floats",
+    "Guard",
     "InputError",
     "Instant",
     "Integers",
+    "OutputFolder",
     "PathLike",
     "Record",
     "RowError",
@@ -77,6 +90,7 @@ __all__ = [
     "in_bursts",
     "inert",
     "literal",
+    "live",
     "load",
     "panels",
     "progress_bar",
@@ -84,8 +98,12 @@ __all__ = [
     "replacing",
     "require",
     "save",
+    "set_aside_if_saved",
     "storable",
     "thread_map",
+    "unpacked_size",
     "warn",
+    "warn_of",
+    "was_saved",
     "write_table",
 ]

@@ -20,8 +20,15 @@ class TimeAxis:
     zero: int | None = None
 
     @classmethod
-    def from_origin(cls, origin: pd.Timestamp | None) -> Self:
-        return cls(None if origin is None else _time.micros_of(origin))
+    def from_origin(cls, origin: Instant | None) -> Self:
+        """The axis whose day 0 is this date."""
+        if origin is None:
+            return cls()
+        if isinstance(origin, pd.Timestamp) and origin.tz is not None:
+            return cls(_time.micros_of(origin))
+        if isinstance(origin, numbers.Real) or np.ndim(np.asarray(origin, dtype=object)):
+            raise InputError(f"origin must be a date, such as '2008-01-01'; got {origin!r:.60}")
+        return cls(int(_micros(np.asarray(origin), "origin")))
 
     @property
     def origin(self) -> pd.Timestamp | None:
@@ -38,7 +45,10 @@ class TimeAxis:
     def days(self, instants: Any, name: str) -> Floats:
         """Days from the origin, for days or dates in an array of any shape."""
         dated = getattr(getattr(instants, "dtype", None), "kind", "") == "M"
-        values = instants if dated else np.asarray(instants)
+        try:
+            values = instants if dated else np.asarray(instants)
+        except ValueError:
+            raise InputError(f"{name} must be days or dates, got {instants!r:.60}") from None
         if values.dtype.kind in "fiu":
             if not np.isfinite(values).all():
                 raise InputError(f"{name} must be finite, got {instants!r:.60}")
@@ -62,14 +72,22 @@ class TimeAxis:
             table["time"] = _time.as_times(_time.after(self.zero, t))
         return table
 
+    def describe_day(self, day: float) -> str:
+        """An instant in words."""
+        if self.zero is None or abs(day) > 1e7:
+            return f"day {day:g}"
+        return f"{self._clock(day)} UTC"
+
+    def _clock(self, day: float) -> str:
+        micros = np.datetime64((self.zero or 0) + round(day * _time.DAY), "us")
+        return str(np.datetime_as_string(micros, "s")).replace("T", " ")
+
     def describe(self, start: float, end: float) -> str:
         """A period in words."""
         days = f"day {start:g} to {end:g}"
         if self.zero is None or max(abs(start), abs(end)) > 1e7:
             return days
-        micros = self.zero + np.rint(np.array([start, end]) * _time.DAY).astype(np.int64)
-        first, last = np.char.replace(np.datetime_as_string(micros.view("M8[us]"), "s"), "T", " ")
-        return f"{first} to {last} UTC ({days})"
+        return f"{self._clock(start)} to {self._clock(end)} UTC ({days})"
 
 
 def _micros(values: Any, name: str) -> Integers:
@@ -86,9 +104,7 @@ def _micros(values: Any, name: str) -> Integers:
 
 def set_time_axis(events: pd.DataFrame, origin: Instant | None, start: Instant | None) -> TimeAxis:
     """Choose the origin, and fill in whichever of ``t`` and ``time`` is missing."""
-    if isinstance(origin, numbers.Real):
-        raise InputError(f"origin must be a date, such as '2008-01-01'; got {origin!r}")
-    zero = None if origin is None else int(_micros(np.asarray(origin), "origin"))
+    zero = TimeAxis.from_origin(origin).zero
     if "time" not in events:
         if zero is not None:
             events["time"] = _time.as_times(_time.after(zero, events["t"].to_numpy()))

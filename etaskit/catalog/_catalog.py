@@ -58,8 +58,8 @@ class Catalog(Displayed):
         Needs ``magnitude``, and ``time`` (dates; UTC unless they carry an offset) or ``t``
         (days). Also understood: ``latitude``, ``longitude``, ``depth`` (km, down), ``x``, ``y``
         (km), ``event_id``, ``magnitude_type`` and ``event_type``. Other columns ride along, and
-        the index is ignored. Rows without a magnitude, and repeats of an event, are left out
-        with a warning.
+        the index is ignored. Rows without a magnitude, events that their agency withdrew, and
+        repeats of an event are left out, with a warning.
     start, end : days or dates, optional
         The observation window, by default from the first event to the last.
     origin : date, optional
@@ -85,9 +85,19 @@ class Catalog(Displayed):
         end: Instant | None = None,
         origin: Instant | None = None,
     ) -> None:
+        self._fill(table, start, end, origin, keep_withdrawn=False)
+
+    def _fill(
+        self,
+        table: Any,
+        start: Instant | None,
+        end: Instant | None,
+        origin: Instant | None,
+        keep_withdrawn: bool,
+    ) -> None:
         events = _columns.standardise(table)
         axis = set_time_axis(events, origin, start)
-        rows = _columns.usable_rows(events)
+        rows = _columns.usable_rows(events, keep_withdrawn)
         clock = _time.to_micros(events["time"]) if "time" in events else events["t"].to_numpy()
         rows = rows[np.argsort(clock[rows], kind="stable")]
         standard = [name for name in _columns.STANDARD if name in events]
@@ -124,6 +134,12 @@ class Catalog(Displayed):
     ) -> Catalog:
         return trusted(events, TimeAxis.from_origin(origin), start, end)
 
+    def __setstate__(self, state: Record) -> None:
+        self._events = state["_events"]
+        self._window = state.get("_window") or ObservedWindow(  # as release 0.1 pickled it
+            TimeAxis(state["_origin"]), state["_start"], state["_end"]
+        )
+
     @property
     def events(self) -> pd.DataFrame:
         """The events, one to a row. Changing this table does not change the catalog."""
@@ -157,6 +173,12 @@ class Catalog(Displayed):
         return self._events[name] if _COPY_ON_WRITE else self._events[name].copy()
 
     __iter__ = None  # or Python would iterate by asking for the columns 0, 1, 2 and so on
+
+    def __array__(self, dtype: object = None, copy: object = None) -> np.ndarray:
+        """To numpy, a catalog is one object, and not a sequence."""
+        holder = np.empty((), object)
+        holder[()] = self
+        return holder
 
     def select(
         self,
@@ -239,6 +261,13 @@ def trusted(events: pd.DataFrame, axis: TimeAxis, start: float, end: float) -> C
     """Wrap a table that already follows every convention, with no checks and no copy."""
     catalog = Catalog.__new__(Catalog)
     vars(catalog).update(_events=events, _window=ObservedWindow(axis, float(start), float(end)))
+    return catalog
+
+
+def as_stored(table: pd.DataFrame, origin: Instant | None, start: float, end: float) -> Catalog:
+    """A catalog that etaskit wrote to a file. It comes back whole, even if it has withdrawn events."""
+    catalog = Catalog.__new__(Catalog)
+    catalog._fill(table, start, end, origin, keep_withdrawn=True)  # noqa: SLF001
     return catalog
 
 

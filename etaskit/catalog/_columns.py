@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from etaskit._support.internal import Booleans, Floats, InputError, Integers, warn
 from etaskit.catalog._cells import as_numbers, as_text, cast_all, refuse
-from etaskit.catalog._event_types import spell_event_types
+from etaskit.catalog._event_types import WITHDRAWN, spell_event_types
 from etaskit.catalog._time import as_times, to_micros
 
 NUMERIC = ("t", "magnitude", "latitude", "longitude", "depth", "x", "y")
@@ -85,14 +85,26 @@ def _unmeasured(magnitude: Floats) -> Booleans:
     return result
 
 
-def usable_rows(events: pd.DataFrame) -> Integers:
-    """The rows that have a magnitude and do not repeat an event. Warns of the rest."""
+def usable_rows(events: pd.DataFrame, keep_withdrawn: bool) -> Integers:
+    """The rows that have a magnitude, were not withdrawn, and do not repeat an event. Warns of the rest."""
     missing = _unmeasured(events["magnitude"].to_numpy())
     if "magnitude_type" in events:  # the Californian networks write 0.00, of no type
         zero = events["magnitude_type"][events["magnitude"] == 0]
         missing[zero.index[zero.str.lower().isin(["n", "un", "unk"])]] = True
     if missing.any():
         warn(f"left out {missing.sum():,} rows whose magnitude is blank or a placeholder")
+    if (
+        "event_type" in events
+        and (withdrawn := events["event_type"].isin(WITHDRAWN).to_numpy(bool) & ~missing).any()
+    ):
+        kinds = " or ".join(map(repr, events["event_type"][withdrawn].unique()))
+        what = f"{withdrawn.sum():,} events that their agency withdrew, of the type {kinds}"
+        warn(
+            f"this holds {what}; ek.Catalog(catalog.events) leaves them out"
+            if keep_withdrawn
+            else f"left out {what}"
+        )
+        missing |= withdrawn & (not keep_withdrawn)
     rows = np.flatnonzero(~missing)
     if "event_id" not in events or _distinct_integers(events["event_id"]):
         return rows

@@ -1,11 +1,12 @@
 """A quantity that changes with time: a background rate, or a magnitude of completeness."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from etaskit._support.internal import Floats, InputError, Integers, checks, storable
+from etaskit._support.internal import Floats, InputError, Instant, Integers, checks, storable
+from etaskit.catalog._axis import TimeAxis
 from etaskit.catalog._window import Period
 
 
@@ -15,17 +16,20 @@ class Curve:
     """`values` at the days `t`, held beyond the first and the last.
 
     With `kind` ``"steps"`` each value holds until the next time; with ``"linear"`` they are joined.
+    The days count from `origin`. Without one, they are days of whichever catalog the curve meets.
     """
 
     t: Sequence[float]
     values: Sequence[float]
     kind: str = "steps"
+    origin: Instant | None = None
 
     def __post_init__(self) -> None:
         t, values = checks.array("t", self.t), checks.array("values", self.values)
         checks.choice("kind", self.kind, ("steps", "linear"))
         if t.ndim != 1 or not len(t) or t.shape != values.shape or (np.diff(t) <= 0).any():
             raise InputError("a Curve needs rising times t, and one value for each")
+        object.__setattr__(self, "origin", TimeAxis.from_origin(self.origin).origin)
         object.__setattr__(self, "t", tuple(t.tolist()))
         object.__setattr__(self, "values", tuple(values.tolist()))
 
@@ -40,6 +44,14 @@ class Curve:
         left, share = between_knots(self, np.asarray(t, float))
         values = np.append(self.values, self.values[-1])
         return values[left] + share * (values[left + 1] - values[left])
+
+
+def on_axis(curve: Curve, axis: TimeAxis) -> Curve:
+    """The same curve in the days of `axis`, which it then remembers. Undated days stay as they are."""
+    own = TimeAxis.from_origin(curve.origin)
+    if axis.origin is None or own == axis:
+        return curve
+    return replace(curve, t=np.add(curve.t, axis.shift_from(own)).tolist(), origin=axis.origin)
 
 
 def between_knots(curve: Curve, t: Floats) -> tuple[Integers, Floats]:

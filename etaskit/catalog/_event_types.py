@@ -19,6 +19,7 @@ _CODES = {
     "rockslide": ("rs",),
     "meteorite": ("mi",),
     "thunder": ("th",),
+    "not existing": ("deleted", "notexisting"),
     "other event": ("ot", "other"),
 }
 _QUAKEML = (
@@ -33,6 +34,10 @@ _QUAKEML = (
 )
 _NAMES = {code: name for name, codes in _CODES.items() for code in codes}
 _BLASTS = "blast|explosion|road cut"
+WITHDRAWN = (
+    "not existing",
+    "duplicate",
+)  # by their agency, as no earthquake or as one listed twice
 _UNKNOWN = ("", "uk", "unknown", "not reported", "null", "nan")
 
 

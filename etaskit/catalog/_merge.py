@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from etaskit._support.internal import Floats, InputError, Integers, checks, warn
-from etaskit.catalog._axis import TimeAxis
 from etaskit.catalog._catalog import Catalog, axis_of, require_catalog, trusted
+from etaskit.catalog._parts import covered, moved_to
 from etaskit.catalog._projection import distance
+from etaskit.catalog._window import Period
 
 MAX_CANDIDATE_PAIRS = 20_000_000
 _REVISED_SECONDS = 60
@@ -53,25 +54,35 @@ def merge_catalogs(
         checks.number("max_magnitude_difference", max_magnitude_difference, above=0, infinite=True),
     ]
     axis = axis_of(parts[0])
-    shifts = [axis.shift_from(axis_of(part)) for part in parts]
-    tables = [_labelled(part, name, axis) for name, part in zip(named, parts, strict=True)]
+    parts = [moved_to(part, axis) for part in parts]
+    _warn_of_gaps(parts)
+    tables = [_labelled(part, name) for name, part in zip(named, parts, strict=True)]
     merged, listed = tables[0], sum(map(len, tables))
     for table in tables[1:]:
         new = table.drop(index=_duplicates(merged, table, limits))
         merged = pd.concat([merged, new]).sort_values("t", kind="stable", ignore_index=True)
     if listed > len(merged):
         warn(f"dropped {listed - len(merged):,} duplicates of events in a preferred catalog")
-    edges = [
-        edge + shift for p, shift in zip(parts, shifts, strict=True) for edge in (p.start, p.end)
-    ]
-    edges += merged["t"].iloc[[0, -1]].tolist() if len(merged) else []
-    return trusted(merged, axis, min(edges), max(edges))
+    return trusted(merged, axis, min(part.start for part in parts), max(part.end for part in parts))
 
 
-def _labelled(catalog: Catalog, name: object, axis: TimeAxis) -> pd.DataFrame:
+def _warn_of_gaps(parts: Sequence[Catalog]) -> None:
+    """Catalogs on one axis get one window, so time that none of them observed would pass for quiet."""
+    earliest, *others = sorted(parts, key=lambda part: part.start)
+    whole = Period(earliest.start, max(part.end for part in parts))
+    for part in others:
+        gap = Period(earliest.end, part.start)
+        bridged = covered(earliest, whole._replace(end=gap.end)).end >= gap.end
+        bridged |= covered(part, whole._replace(start=gap.start)).start <= gap.start
+        if not bridged and min(len(earliest), len(part)) >= 20:
+            warn(
+                f"no catalog covers {axis_of(part).describe(*gap)}, which will count as quiet time"
+            )
+        earliest = max(earliest, part, key=lambda each: each.end)
+
+
+def _labelled(catalog: Catalog, name: object) -> pd.DataFrame:
     events = catalog.events
-    if axis != axis_of(catalog):
-        events["t"] = axis.days(events["time"], "time")
     if "source" in events:
         events.insert(events.shape[1], f"source_{events.shape[1]}", events.pop("source"))
     return events.assign(source=name)

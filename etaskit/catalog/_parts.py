@@ -5,9 +5,9 @@ import itertools
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Floats, InputError, Integers
+from etaskit._support.internal import Floats, InputError, Instant, Integers
 from etaskit.catalog._axis import TimeAxis
-from etaskit.catalog._catalog import Catalog, axis_of, table_of, trusted, window_of
+from etaskit.catalog._catalog import Catalog, axis_of, require_catalog, table_of, trusted, window_of
 from etaskit.catalog._window import Period
 
 _COORDINATES = (("longitude", "latitude"), ("x", "y"))
@@ -24,6 +24,31 @@ def rows_in(catalog: Catalog, period: Period) -> slice:
     return window_of(catalog).rows(catalog["t"].to_numpy(), period)
 
 
+def covered(catalog: Catalog, period: Period) -> Period:
+    """See `ObservedWindow.covered`."""
+    return window_of(catalog).covered(catalog["t"].to_numpy(), period)
+
+
+def observed_period(
+    catalog: Catalog, start: Instant | None, end: Instant | None
+) -> tuple[Period, list[str]]:
+    """The observed part of a period that a user wants scored, and a caution if that is not all of it."""
+    window = window_of(require_catalog(catalog))
+    asked = window.period(start, end)
+    period = covered(catalog, asked)
+    if period == asked:
+        return period, []
+    if period.duration <= 0:
+        raise InputError(
+            f"the period {window.axis.describe(*asked)} lies outside the catalog's window, {window}"
+        )
+    return period, [
+        f"{asked.duration - period.duration:g} days of the period lie outside the catalog's window, "
+        "and are left out; if they were observed and had no events, say so with "
+        "ek.Catalog(table, start=, end=)"
+    ]
+
+
 def history_of(catalog: Catalog, start: float, inclusive: bool = False) -> Catalog:
     """The events before `start`, or also at it, in a window that ends there."""
     count = np.searchsorted(catalog["t"].to_numpy(), start, "right" if inclusive else "left")
@@ -36,10 +61,9 @@ def no_history(start: float = 0.0) -> Catalog:
 
 
 def keep_columns(catalog: Catalog, *names: str) -> Catalog:
-    """The same events with only those of these columns that the catalog has."""
+    """The same events on the same time axis, with only those of these columns that the catalog has."""
     kept = [name for name in names if name in catalog]
-    axis = axis_of(catalog) if "time" in kept else TimeAxis()
-    return trusted(table_of(catalog)[kept], axis, catalog.start, catalog.end)
+    return trusted(table_of(catalog)[kept], axis_of(catalog), catalog.start, catalog.end)
 
 
 def essentials(catalog: Catalog) -> Catalog:
@@ -60,3 +84,20 @@ def coordinates_of(catalog: Catalog) -> tuple[Floats, Floats]:
     if missing := np.count_nonzero(np.isnan(east + north)):
         raise InputError(f"{missing:,} events have no location; select(region=...) leaves them out")
     return east, north
+
+
+def moved_to(catalog: Catalog, axis: TimeAxis) -> Catalog:
+    """The same events, in the days of another axis."""
+    shift = axis.shift_from(axis_of(catalog))
+    if not shift:
+        return catalog
+    events = table_of(catalog)
+    events = events.assign(
+        t=axis.days(events["time"], "time") if "time" in events else events["t"] + shift
+    )
+    edges = [
+        catalog.start + shift,
+        catalog.end + shift,
+        *events["t"].iloc[[0, -1] if len(events) else []],
+    ]
+    return trusted(events, axis, min(edges), max(edges))

@@ -1,11 +1,12 @@
 """The observed window: the one place that knows which time a catalog covers, and which it does not."""
 
+import numbers
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from etaskit._support.internal import Floats, InputError, Instant
+from etaskit._support.internal import Floats, InputError, Instant, warn
 from etaskit.catalog._axis import TimeAxis
 
 
@@ -31,10 +32,22 @@ class ObservedWindow:
     def __str__(self) -> str:
         return self.axis.describe(self.start, self.end)
 
+    def day(self, instant: Instant, name: str) -> float:
+        """The day of a user's instant, with a warning if a whole number could have meant a year."""
+        day, origin = self.axis.day(instant, name), self.axis.origin
+        if origin is not None and isinstance(instant, numbers.Integral):
+            first, last = origin.year + np.array([self.start, self.end]) / 365.25
+            if day >= 1000 and first - 5 <= day <= last + 5:
+                warn(
+                    f"{name} is {instant}, which means day {instant}, {self.axis.describe_day(day)}; "
+                    f"write '{instant}' for the year, or {instant}.0 for the day"
+                )
+        return day
+
     def period(self, start: Instant | None = None, end: Instant | None = None) -> Period:
         """The days between two instants, which default to the window's own ends."""
-        first = self.start if start is None else self.axis.day(start, "start")
-        last = self.end if end is None else self.axis.day(end, "end")
+        first = self.start if start is None else self.day(start, "start")
+        last = self.end if end is None else self.day(end, "end")
         if last < first:
             raise InputError(
                 f"end must not be before start, but the period runs from "
@@ -55,6 +68,20 @@ class ObservedWindow:
         stop = len(t) if period.end >= self.end else int(np.searchsorted(t, period.end))
         return slice(int(np.searchsorted(t, period.start)), stop)
 
-    def unobserved(self, period: Period) -> float:
-        """The days by which `period` reaches beyond the window, at both ends together."""
-        return max(self.start - period.start, 0) + max(period.end - self.end, 0)
+    def covered(self, t: Floats, period: Period) -> Period:
+        """`period`, less any end of it that was not observed. `t` holds the catalog's times.
+
+        A window that was never given runs from the first event to the last, and the true one is a
+        little wider. So an edge with an event on it may be passed by twice the longest of the hundred
+        nearest gaps between events. Any other edge may be passed by no more than that, and by no more
+        than 1% of the period.
+        """
+        early, late = (2 * np.diff(near).max(initial=0) + 1e-9 for near in (t[:101], t[-101:]))
+        if self.start not in t[:1]:
+            early = min(early, 0.01 * period.duration)
+        if self.end not in t[-1:]:
+            late = min(late, 0.01 * period.duration)
+        return Period(
+            period.start if period.start >= self.start - early else self.start,
+            period.end if period.end <= self.end + late else self.end,
+        )

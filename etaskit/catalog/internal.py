@@ -3,6 +3,7 @@
 from etaskit.catalog._axis import TimeAxis
 from etaskit.catalog._catalog import (
     MAGNITUDE_TOLERANCE,
+    as_stored,
     at_least,
     axis_of,
     catalog_of,
@@ -13,15 +14,18 @@ from etaskit.catalog._catalog import (
 )
 from etaskit.catalog._cells import TEXT, as_numbers, as_text, cast_all, plain_numbers, refuse
 from etaskit.catalog._columns import STANDARD, TEXTUAL, standardise
-from etaskit.catalog._curve import Curve, between_knots, curve_integral, draw_times
+from etaskit.catalog._curve import Curve, between_knots, curve_integral, draw_times, on_axis
 from etaskit.catalog._event_types import is_blast, quakeml_type
 from etaskit.catalog._parts import (
     coordinate_names,
     coordinates_of,
+    covered,
     essentials,
     history_of,
     keep_columns,
+    moved_to,
     no_history,
+    observed_period,
     rows_in,
     take,
 )
@@ -47,7 +51,7 @@ from etaskit.catalog._time import (
     to_micros,
     to_utc,
 )
-from etaskit.catalog._window import ObservedWindow, Period
+from etaskit.catalog._window import Period
 
 __all__ = [
     "CLOCK",
@@ -60,10 +64,10 @@ __all__ = [
     "TEXTUAL",
     "YEAR_FIRST",
     "Curve",
-    "ObservedWindow",
     "Period",
     "TimeAxis",
     "as_numbers",
+    "as_stored",
     "as_text",
     "as_times",
     "at_least",
@@ -74,6 +78,7 @@ __all__ = [
     "centre_of",
     "coordinate_names",
     "coordinates_of",
+    "covered",
     "curve_integral",
     "draw_times",
     "ellipsoid",
@@ -87,7 +92,10 @@ __all__ = [
     "keep_columns",
     "label_time_axis",
     "map_axes",
+    "moved_to",
     "no_history",
+    "observed_period",
+    "on_axis",
     "outline",
     "parse_text",
     "plain_numbers",

@@ -5,12 +5,13 @@ from typing import Annotated
 
 import typer
 
+from etaskit._support.internal import InputError
 from etaskit.catalog.internal import axis_of, trusted
-from etaskit.cli._options import Files, Reader, number_or_text, option, pairs
+from etaskit.cli._options import Files, Force, Reader, guard, number_or_text, option, pairs
 from etaskit.declustering import decluster as decluster_catalog
 from etaskit.declustering.internal import METHODS, MIN_EVENTS
 from etaskit.io import write_catalog
-from etaskit.io.internal import output_format
+from etaskit.io.internal import output_format, was_written
 
 
 def decluster(
@@ -26,15 +27,21 @@ def decluster(
         Path | None, option("Write the declustered catalog.", "--output", "-o")
     ] = None,
     labels: Annotated[Path | None, option("Write every event, with its cluster and role.")] = None,
+    force: Force = False,
 ) -> None:
     """Sort events into clusters and background."""
     for path in filter(None, (output, labels)):
         output_format(path, None)
+        guard(files, force).check(path, was_written)
+    if output and labels and output.resolve() == labels.resolve():
+        raise InputError("--output and --labels name the same file")
     words = {"true": True, "false": False}
     options = {
         k.replace("-", "_"): words.get(v.lower(), number_or_text(v))
         for k, v in pairs("--set", set_ or []).items()
     }
+    if taken := options.keys() & {"method", "progress", "catalog"}:
+        raise InputError(f"--set cannot set {taken.pop()}; it takes only the options of the method")
     options |= {"rng": seed} if method == "stochastic" else {}
     catalog = read(files).select(min_magnitude=mc)
     result = decluster_catalog(catalog, method=method, **options)

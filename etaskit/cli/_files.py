@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 from etaskit._support.internal import InputError
-from etaskit.cli._options import Files, Reader, option
+from etaskit.cli._options import Files, Reader, guard, option
 from etaskit.io import write_catalog
-from etaskit.io.internal import output_format
+from etaskit.io.internal import output_format, was_written
 from etaskit.magnitudes import estimate_b, estimate_mc
 
 
@@ -38,6 +38,7 @@ def convert(
 ) -> None:
     """Read one or more catalogs and write them as one file."""
     kind = output_format(output, to)
+    guard(files, True).check(output, was_written)
     if output.exists() and not force:  # a glob with the output forgotten would end in a catalog
         raise InputError(f"{output} exists; pass --force to replace it")
     catalog = read(files)

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from etaskit._support.internal import save
-from etaskit.cli._options import Files, Reader, instant, number_or_text, option, pairs
+from etaskit._support.internal import save, was_saved
+from etaskit.cli._options import Files, Force, Reader, guard, instant, number_or_text, option, pairs
 from etaskit.etas.internal import TemporalSettings, fit_temporal
 
 
@@ -21,9 +21,12 @@ def fit(
     incompleteness: Annotated[bool, option("Fit a blind time too.", "--incompleteness")] = False,
     background: Annotated[str, option("constant, spline or steps.")] = "constant",
     output: Annotated[Path | None, option("Save the fit, for ek.load.", "--output", "-o")] = None,
+    force: Force = False,
 ) -> None:
     """Fit the temporal ETAS model and print the result."""
     fixed = {name: number_or_text(value) for name, value in pairs("--fix", fix or []).items()}
+    if output is not None:
+        guard(files, force).check(output, was_saved)
     catalog = read(files)
     settings = TemporalSettings.among(locals())
     result = fit_temporal(

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from etaskit._support.internal import save
+from etaskit._support.internal import save, was_saved
 from etaskit.catalog.internal import axis_of, history_of
-from etaskit.cli._options import Files, Reader, instant, number_or_text, option, pairs
+from etaskit.cli._options import Files, Force, Reader, guard, instant, number_or_text, option, pairs
 from etaskit.etas import fit_etas
 from etaskit.forecasting import forecast as simulate_forecast
 
@@ -30,19 +30,22 @@ def forecast(
     output: Annotated[
         Path | None, option("Save the forecast, for ek.load.", "--output", "-o")
     ] = None,
+    force: Force = False,
 ) -> None:
     """Fit ETAS to the past and forecast what follows; test it if the file goes on."""
     fixed = {name: number_or_text(value) for name, value in pairs("--fix", fix or []).items()}
+    if output is not None:
+        guard(files, force).check(output, was_saved)
     catalog = read(files)
-    past = (
-        catalog
-        if start is None
-        else history_of(catalog, axis_of(catalog).day(instant(start, catalog), "--start"), True)
+    first = (
+        catalog.end if start is None else axis_of(catalog).day(instant(start, catalog), "--start")
     )
+    past = history_of(catalog, min(first, catalog.end), inclusive=True)
     fit = fit_etas(past, mc=mc, fixed=fixed, incompleteness=incompleteness)
     result = simulate_forecast(
         fit,
         duration,
+        start=first,
         simulations=simulations,
         b_value=b_value,
         max_magnitude=max_magnitude,

@@ -4,13 +4,15 @@ import functools
 import inspect
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from etaskit._support.internal import EtaskitError, InputError
+from etaskit._support.internal import EtaskitError, Guard, InputError
 from etaskit.catalog import Catalog, Rectangle
 from etaskit.io import read_catalog
+from etaskit.io.internal import matching_paths
 
 Files = Annotated[list[str], typer.Argument(help="Catalog files or globs.", show_default=False)]
 Reader = Callable[[list[str]], Catalog]
@@ -19,6 +21,16 @@ Reader = Callable[[list[str]], Catalog]
 def option(text: str, *names: str, **settings: Any) -> Any:
     """A typer option with this help."""
     return typer.Option(*names, help=text, **settings)
+
+
+Force = Annotated[bool, option("Replace outputs that etaskit did not write.", "--force")]
+
+
+def guard(files: list[str] | None, force: bool) -> Guard:
+    """What keeps a command that reads these files from destroying any."""
+    return Guard(
+        inputs=[Path(path) for each in files or [] for path in matching_paths(each)], force=force
+    )
 
 
 def _read(

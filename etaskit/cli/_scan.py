@@ -10,9 +10,9 @@ from etaskit import datasets
 from etaskit._support.internal import InputError, checks
 from etaskit.catalog import Catalog
 from etaskit.cli._cluster import cluster
-from etaskit.cli._options import Reader, instant, number_or_text, option, rectangle
+from etaskit.cli._options import Force, Reader, guard, instant, number_or_text, option, rectangle
 from etaskit.foreshocks import LocalCatalog, scan_foreshocks
-from etaskit.foreshocks.internal import FIGURES, write_scan
+from etaskit.foreshocks.internal import FIGURES, scan_folder, write_scan
 
 _DATASETS: dict[str, Callable[[], Catalog | list[LocalCatalog]]] = {
     "moutote2021": datasets.moutote2021,
@@ -53,6 +53,7 @@ def scan(
     checkpoint: Annotated[
         Path | None, option("Folder from which the same command resumes.")
     ] = None,
+    force: Force = False,
 ) -> None:
     """Scan for foreshock anomalies, and write a report, tables, figures and the saved scan."""
     if bool(files) == bool(dataset):
@@ -60,8 +61,7 @@ def scan(
     checks.choice("--figures", figures, FIGURES)
     if calibrate:
         checks.count("--calibrate", calibrate, at_least=10, at_most=100_000)
-    if output.exists() and not output.is_dir():
-        raise InputError(f"--output must be a folder, but {output} is a file")
+    folder = scan_folder(output, guard(files, force), calibrated=bool(calibrate))
     data = read(files) if files else _DATASETS[checks.choice("--dataset", dataset, _DATASETS)]()
     catalog = data if isinstance(data, Catalog) else None
     with cluster(scheduler):
@@ -97,5 +97,5 @@ def scan(
                 simulations=calibrate, rng=seed, n_jobs=n_jobs, checkpoint=checkpoint
             )
             typer.echo(f"\n{calibration}")
-    write_scan(result, output, figures, calibration)
+    write_scan(result, folder, figures, calibration)
     typer.echo(f"\nThe report, tables, figures and the saved scan are in {output}")

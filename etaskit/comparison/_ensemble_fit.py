@@ -18,15 +18,15 @@ from etaskit._support.internal import (
     checks,
     progress_bar,
     storable,
-    warn,
+    warn_of,
 )
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import catalog_of
+from etaskit.catalog.internal import Period, catalog_of, window_of
 from etaskit.comparison import _plotting
 from etaskit.comparison._matching import Experiment, curve, match
 from etaskit.etas import ETAS
-from etaskit.etas.internal import TEMPORAL, Observations, checked_values, fit_pooled
-from etaskit.magnitudes.internal import LN10, MagnitudeLaw
+from etaskit.etas.internal import TEMPORAL, Observations, checked_values, fit_pooled, threshold_of
+from etaskit.magnitudes.internal import LN10, MagnitudeLaw, Threshold, rounding_of
 from etaskit.sequences import Stack, stack
 from etaskit.sequences.internal import SIDES
 
@@ -141,7 +141,8 @@ def fit_etas_to_ensemble(
     checks.number("before", before, above=0.01), checks.number("after", after, above=0.01)
     observed = stack(catalogs, before=before, after=after, min_magnitude=min_magnitude, mc=mc)
     members, random = [catalog_of(item) for item in catalogs], checks.generator(rng)
-    law = MagnitudeLaw.checked(b_value, mc, max_magnitude)
+    threshold = Threshold(mc, None, rounding_of(observed.events["magnitude"].to_numpy()))
+    law = MagnitudeLaw.checked(b_value, mc, max_magnitude, threshold.grid)
     days = checks.number("duration", duration, above=before + after)
     runs = checks.count("simulations", simulations, at_least=100, at_most=100_000)
     experiment = Experiment(observed, law, days, min_magnitude, runs)
@@ -149,7 +150,9 @@ def fit_etas_to_ensemble(
     held = checked_values(
         "fixed", {"alpha": LN10} if fixed is None and target != "likelihood" else fixed, TEMPORAL
     )
-    pooled = fit_pooled([Observations.of(each, mc, None, None) for each in members], mc, held)
+    pooled = fit_pooled(
+        [Observations.of(each, threshold, window_of(each).period()) for each in members], mc, held
+    )
     model, stderr, cautions = pooled.model, pooled.stderr, pooled.cautions
     if target != "likelihood":
         with progress_bar("Matching the stack", None, progress, " trials") as bar:
@@ -161,8 +164,7 @@ def fit_etas_to_ensemble(
             f"only {len(simulated.mainshocks)} of {runs} ETAS catalogs could be stacked; "
             "the rest exploded or had no mainshock"
         )
-    for caution in cautions:
-        warn(caution)
+    warn_of(cautions)
     misfit = {
         side: np.sqrt(np.mean((curve(simulated, [side]) - curve(observed, [side])) ** 2))
         for side in SIDES
@@ -186,9 +188,14 @@ def _productivity(catalogs: list[Catalog], stacked: Stack, model: ETAS) -> pd.Da
     held = {name: getattr(model, name) for name in TEMPORAL if name != "A"}
     mainshocks = [(catalogs[row.catalog], row.t) for row in stacked.mainshocks.itertuples()]
     periods = {
-        "before": [Observations.of(c, model.mc, t - stacked.before, t) for c, t in mainshocks],
+        "before": [
+            Observations.of(c, threshold_of(model), Period(t - stacked.before, t))
+            for c, t in mainshocks
+        ],
         "after": [
-            Observations.of(c, model.mc, np.nextafter(t, np.inf), t + stacked.after)
+            Observations.of(
+                c, threshold_of(model), Period(np.nextafter(t, np.inf), t + stacked.after)
+            )
             for c, t in mainshocks
         ],
     }

@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from etaskit._support.internal import (
     Displayed,
-    Floats,
     InputError,
     Instant,
     Record,
@@ -26,7 +24,7 @@ from etaskit.catalog.internal import Period
 from etaskit.comparison import _plotting
 from etaskit.comparison._held_out import held_out_gains
 from etaskit.comparison._nesting import ratio_test
-from etaskit.comparison._scoring import AnyFit, scored_times, scores_places
+from etaskit.comparison._scoring import AnyFit, Scored
 from etaskit.etas import ETASFit
 from etaskit.etas.internal import Fit, TemporalSettings, fit_temporal
 from etaskit.sequences import OmoriFit, fit_omori
@@ -104,6 +102,10 @@ def compare_fits(
     ):
         raise InputError(
             "fits must be a dict from names to fits, such as {'free': ek.fit_etas(...)}"
+        )
+    if not isinstance(baselines, Iterable):
+        raise InputError(
+            f"baselines must be a list of names, such as ['poisson']; got {baselines!r:.60}"
         )
     named = dict(fits) | _baselines(
         next(iter(fits.values())), [baselines] if isinstance(baselines, str) else baselines, fits
@@ -192,19 +194,14 @@ def _baselines(
 
 
 def _groups(fits: list[AnyFit]) -> list[int]:
-    """Number the distinct sets of scored events. A moved time origin makes no difference."""
-    seen: list[tuple[bool, Floats]] = []
+    """Number the distinct sets of scored events."""
+    seen: list[Scored] = []
     groups = []
     for fit in fits:
-        spatial = scores_places(fit)
-        times = np.append(scored_times(fit, Period(fit.start, fit.end)), fit.end) - fit.start
-        same = [
-            k
-            for k, (s, t) in enumerate(seen)
-            if s == spatial and t.shape == times.shape and np.allclose(t, times, rtol=0, atol=1e-8)
-        ]
-        groups.append(same[0] if same else len(seen))
-        seen += [] if same else [(spatial, times)]
+        scored = Scored.of(fit, Period(fit.start, fit.end))
+        groups.append(next((k for k, other in enumerate(seen) if scored.same_as(other)), len(seen)))
+        if groups[-1] == len(seen):
+            seen.append(scored)
     return groups
 
 
@@ -213,7 +210,7 @@ def _why_apart(table: pd.DataFrame) -> str:
     cause = (
         f"their {' and '.join(differing)} differ"
         if differing
-        else "they score other events, or only some score places"
+        else "they score other events or regions, or only some score places"
     )
     return (
         "the fits are ranked only within each group, because "

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import InputError, Instant
-from etaskit.catalog.internal import window_of
-from etaskit.comparison._scoring import AnyFit, event_scores, scored_times, scores_places
+from etaskit._support.internal import InputError, Instant, warn_of
+from etaskit.catalog.internal import Period, axis_of, covered, observed_period
+from etaskit.comparison._scoring import AnyFit, Scored, event_scores, has_seen_period, scored_times
 
 _BLOCKS = 20
 
@@ -21,20 +21,27 @@ def held_out_gains(
 
     if not isinstance(held_out, tuple | list) or len(held_out) != 2:
         raise InputError(f"held_out must be a pair (start, end), got {held_out!r}")
-    scores, reference = {}, None
+    first = next(iter(fits.values()))
+    period, cautions = observed_period(first.catalog, *held_out)
+    warn_of(cautions)
+    scores, reference = {}, Scored.of(first, period)
     for name, fit in fits.items():
-        period = window_of(fit.catalog).period(*held_out)
-        if period.start < fit.end and period.end > fit.start:
+        shift = axis_of(fit.catalog).shift_from(axis_of(first.catalog))
+        own = Period(period.start + shift, period.end + shift)
+        if has_seen_period(fit, own):
             raise InputError(f"the held-out period overlaps the one that {name!r} was fitted to")
-        t = scored_times(fit, period)
-        kind = (len(t), scores_places(fit))
-        if len(t) < _BLOCKS or kind != (reference := reference or kind):
+        t = scored_times(fit, own)
+        if (
+            len(t) < _BLOCKS
+            or not Scored.of(fit, own).same_as(reference)
+            or covered(fit.catalog, own) != own
+        ):
             raise InputError(
                 f"{name!r} scores {len(t)} held-out events; every fit must score the same {_BLOCKS} or "
                 "more, in the same way. Fit the whole catalog with end=, rather than a selection"
             )
         with np.errstate(divide="ignore"):
-            scores[name] = event_scores(fit, t, period)
+            scores[name] = event_scores(fit, t, own)
     table = pd.DataFrame(scores)
     gains = table.sub(table.iloc[:, 0], axis=0)
     mean = gains.mean()

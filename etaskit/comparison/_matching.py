@@ -1,6 +1,7 @@
 """Finding the ETAS model whose stacked sequences look like a given stack."""
 
 import dataclasses
+import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -10,7 +11,7 @@ from etaskit._numerics.internal import omori_integral
 from etaskit._support.internal import Floats, Record, Tick
 from etaskit.catalog.internal import no_history
 from etaskit.etas import ETAS
-from etaskit.etas.internal import Cascade, joined
+from etaskit.etas.internal import Cascade, joined, with_parameters
 from etaskit.magnitudes.internal import MagnitudeLaw
 from etaskit.sequences import Stack
 from etaskit.sequences.internal import side_of
@@ -97,8 +98,11 @@ def match(
     free, wanted = np.array([name not in fixed for name in names]), curve(experiment.target, sides)
 
     def reach(alpha: float, c: float, p: float) -> float:
-        return experiment.law.mean_growth(alpha) * float(
-            omori_integral(0, experiment.duration, c, p)
+        at_smallest = math.exp(alpha * (experiment.law.smallest - start.mc))
+        return (
+            at_smallest
+            * experiment.law.mean_growth(alpha)
+            * float(omori_integral(0, experiment.duration, c, p))
         )
 
     def model_at(x: Floats) -> ETAS:
@@ -108,7 +112,7 @@ def match(
         }
         values: Record = {"mu": np.exp(mu), "A": np.exp(ratio) / reach(**shape)} | shape
         values.update(fixed)
-        return ETAS(**values, mc=start.mc)
+        return with_parameters(start, values)
 
     def residual(x: Floats) -> Floats:
         tick()

@@ -4,7 +4,7 @@ import math
 
 from etaskit.catalog.internal import Period
 from etaskit.comparison._scoring import AnyFit, scored_times
-from etaskit.etas.internal import Fit, settings_of
+from etaskit.etas.internal import Fit, settings_of, threshold_of
 
 _SWITCHED_OFF = {"blind_time": 0, "tau": math.inf}  # the value at which an extension does nothing
 
@@ -34,7 +34,7 @@ def _same_family(*fits: Fit) -> bool:
         (
             type(fit),
             len(scored_times(fit, Period(fit.catalog.start, fit.end))),
-            fit.model.mc,
+            threshold_of(fit.model).smallest,
             settings_of(fit).bounds,
         )
         for fit in fits

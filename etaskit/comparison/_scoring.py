@@ -1,21 +1,17 @@
 """What a comparison asks of a fit, answered alike for ETAS and for the Omori law."""
 
-from typing import TypeAlias
+from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from etaskit._support.internal import Floats
+from etaskit.catalog import Region
 from etaskit.catalog.internal import Period
-from etaskit.etas.internal import Fit, process_of
+from etaskit.etas.internal import Fit, has_seen, process_of
 from etaskit.sequences import OmoriFit
 from etaskit.sequences.internal import omori_count, omori_rate
 
 AnyFit: TypeAlias = Fit | OmoriFit
-
-
-def scores_places(fit: AnyFit) -> bool:
-    """Whether the likelihood is of places as well as of times."""
-    return isinstance(fit, Fit) and fit.model.region is not None
 
 
 def scored_times(fit: AnyFit, period: Period) -> Floats:
@@ -34,3 +30,27 @@ def event_scores(fit: AnyFit, t: Floats, period: Period) -> Floats:
         return np.log(process.scored_rates(period)) - process.expected_count(edges[:-1], edges[1:])
     lags = edges - fit.mainshock_t
     return np.log(omori_rate(fit, t - fit.mainshock_t)) - omori_count(fit, lags[:-1], lags[1:])
+
+
+def has_seen_period(fit: AnyFit, period: Period) -> bool:
+    """Whether the fit learnt from any part of a period of its own catalog."""
+    if isinstance(fit, Fit):
+        return has_seen(fit, fit.catalog, period)
+    return period.start < fit.end and period.end > fit.start
+
+
+class Scored(NamedTuple):
+    """The data of a likelihood. Two likelihoods compare only if these are the same."""
+
+    lags: Floats  # of the events and of the period's end, from its start
+    region: Region | None  # if places are scored too
+
+    @classmethod
+    def of(cls, fit: AnyFit, period: Period) -> Self:
+        lags = np.append(scored_times(fit, period), period.end) - period.start
+        return cls(lags, fit.model.region if isinstance(fit, Fit) else None)
+
+    def same_as(self, other: Self) -> bool:
+        """A moved time origin makes no difference."""
+        alike = self.region == other.region and self.lags.shape == other.lags.shape
+        return alike and np.allclose(self.lags, other.lags, rtol=0, atol=1e-8)

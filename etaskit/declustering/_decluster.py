@@ -41,11 +41,13 @@ def decluster(
             ``foreshock_fraction=1``, the share of the time window that also reaches back; and
             ``window=``, your own function from magnitudes to ``(km, days)``.
         ``"reasenberg"``
+            ``rule="zmap"`` (or ``"original"``, the link rule of Reasenberg's own program),
             ``rfact=10``, ``xmeff=`` (the least magnitude), ``xk=0.5``, ``tau_min=1``,
             ``tau_max=10`` (days), ``p=0.95`` and ``use_depth=`` (if there are depths).
         ``"nearest-neighbour"``
             ``b_value=1``, ``dimension=1.6``, ``threshold=`` (log10 proximity; by default between
-            its two modes), ``min_distance=0.05`` (km) and ``use_depth=False``.
+            its two modes), ``min_distance=0.05`` (km), ``use_depth=False``, and ``keep="first"``:
+            each cluster's first event stays in the background, or with ``"largest"`` its largest.
         ``"stochastic"``
             ``fit=``, an ETAS fit or model (by default a temporal fit to all events), and ``rng=``.
     progress : bool

@@ -18,8 +18,10 @@ def by_nearest_neighbour(
     threshold: float | None = None,
     min_distance: float = 0.05,
     use_depth: bool = False,
+    keep: str = "first",
 ) -> Labels:
     """Proximity is years times km^dimension times 10^(-b M) of the earlier event."""
+    checks.choice("keep", keep, ("first", "largest"))
     t, place = catalog["t"].to_numpy(), positions(catalog, use_depth)
     weight = 10 ** (
         -checks.number("b_value", b_value, at_least=0, at_most=5) * catalog["magnitude"].to_numpy()
@@ -57,7 +59,9 @@ def by_nearest_neighbour(
         "log10_distance": log_distance,
         "log10_proximity": proximity,
     }
-    return Labels(roots(parent), parent < 0, columns, {"threshold": cut})
+    return Labels(
+        roots(parent), parent < 0 if keep == "first" else None, columns, {"threshold": cut}
+    )
 
 
 def valley(values: Floats) -> float:

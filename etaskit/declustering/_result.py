@@ -39,7 +39,7 @@ class Declustering(Displayed):
         A row for each event of `source`: ``is_background``, its ``probability``, the ``cluster``
         and the ``role`` in it. A cluster's largest event is its mainshock, even if it is alone.
         The methods that build trees add each event's ``parent``, a row number or -1; their
-        background events are the trees' first, not their largest.
+        background events are the trees' first, not their largest, unless ``keep`` says so.
     method : str
     settings : dict
         The options given, and those that the method chose.

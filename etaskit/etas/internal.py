@@ -1,20 +1,30 @@
 """What this package lends to the others. Unlike the names for users, these are no promise."""
 
+from etaskit.etas.core._belonging import (
+    catalog_cautions,
+    has_seen,
+    rounding_cautions,
+    threshold_cautions,
+)
 from etaskit.etas.core._cascade import Cascade
+from etaskit.etas.core._censored import CensoredCascade
 from etaskit.etas.core._detection import misses_events, recorded
 from etaskit.etas.core._fit import Fit, model_of, observed_law, settings_of
 from etaskit.etas.core._model import (
     Model,
+    in_days_of,
     magnitude_law,
     offspring_per_event,
     process_of,
+    threshold_of,
     with_parameters,
 )
-from etaskit.etas.core._new_events import joined
+from etaskit.etas.core._new_events import NewEvents, joined
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.core._parameters import TEMPORAL, check_parameter, checked_values
 from etaskit.etas.inference._plotting import LABELS
 from etaskit.etas.inference._resampling import drawn_models
+from etaskit.etas.inference._samples import sample_cautions
 from etaskit.etas.spacetime._result import fit_spacetime
 from etaskit.etas.spacetime._settings import SPATIAL_BACKGROUNDS, SpaceTimeSettings
 from etaskit.etas.spacetime._surface import Surface
@@ -27,18 +37,23 @@ __all__ = [
     "SPATIAL_BACKGROUNDS",
     "TEMPORAL",
     "Cascade",
+    "CensoredCascade",
     "Fit",
     "Model",
+    "NewEvents",
     "Observations",
     "SpaceTimeSettings",
     "Surface",
     "TemporalSettings",
+    "catalog_cautions",
     "check_parameter",
     "checked_values",
     "drawn_models",
     "fit_pooled",
     "fit_spacetime",
     "fit_temporal",
+    "has_seen",
+    "in_days_of",
     "joined",
     "magnitude_law",
     "misses_events",
@@ -47,6 +62,10 @@ __all__ = [
     "offspring_per_event",
     "process_of",
     "recorded",
+    "rounding_cautions",
+    "sample_cautions",
     "settings_of",
+    "threshold_cautions",
+    "threshold_of",
     "with_parameters",
 ]

@@ -3,22 +3,47 @@
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import InputError, Instant, Seed, Workers, checks, warn
+from etaskit._support.internal import (
+    Floats,
+    InputError,
+    Instant,
+    Seed,
+    Workers,
+    checks,
+    warn,
+    warn_of,
+)
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import axis_of, essentials, history_of, require_catalog
+from etaskit.catalog.internal import (
+    Period,
+    axis_of,
+    covered,
+    essentials,
+    history_of,
+    require_catalog,
+    window_of,
+)
 from etaskit.etas import ParameterSamples
 from etaskit.etas.internal import (
     Fit,
     Model,
     Observations,
+    catalog_cautions,
     drawn_models,
+    has_seen,
+    in_days_of,
     magnitude_law,
+    misses_events,
     model_of,
+    offspring_per_event,
+    rounding_cautions,
+    sample_cautions,
+    threshold_cautions,
     with_parameters,
 )
 from etaskit.forecasting._result import Forecast
 from etaskit.forecasting._runs import BATCH, MAX_KEPT_EVENTS, Plan, Task
-from etaskit.magnitudes.internal import LN10, estimate_beta
+from etaskit.magnitudes.internal import LN10, Threshold, estimate_beta
 
 _HORIZONS = (1.0, 7.0, 30.0, 365.0)
 
@@ -42,6 +67,7 @@ def forecast(
     """Simulate what may follow a catalog.
 
     The forecast is of all events at or above the model's mc, whether they would be recorded or not.
+    If the model misses events, the result also counts the recorded ones, and is tested on those.
 
     Parameters
     ----------
@@ -52,7 +78,7 @@ def forecast(
         The history, by default the fit's catalog.
     start : days or date, optional
         Forecast from this instant, knowing the events up to it and at it. By default, the end of
-        the catalog.
+        the catalog. Any time between that end and a later start is simulated, with a warning.
     simulations : int
     b_value, max_magnitude : float
         Of future magnitudes. The b-value is by default the model's, or else the history's.
@@ -60,7 +86,8 @@ def forecast(
         Draw the parameters anew for every hundred runs: from the fit's covariance, or from the
         result of its ``bootstrap`` or ``posterior``.
     max_events : int
-        A run that passes this is stopped, and counted as having just passed it.
+        A run is stopped at the instant when it passes this. Its counts until then are exact, and
+        from then on it counts as having just passed it.
     keep_events : bool, optional
         Keep every simulated event, not just counts. The default is to for a space-time model.
     rng : int or numpy.random.Generator, optional
@@ -69,53 +96,110 @@ def forecast(
     """
     model = model_of(fit)
     catalog = require_catalog(fit.catalog if catalog is None and isinstance(fit, Fit) else catalog)
-    first = catalog.end if start is None else axis_of(catalog).day(start, "start")
-    days = checks.number("duration", duration, above=0)
+    first = catalog.end if start is None else window_of(catalog).day(start, "start")
+    days = checks.number("duration", duration, above=0, at_most=1e9)
     runs = checks.count("simulations", simulations, at_least=1, at_most=10**6)
-    history, random = history_of(catalog, first, inclusive=True), checks.generator(rng)
-    b_value = _b_value(model, history) if b_value is None else b_value
-    horizons = (*(h for h in _HORIZONS if h < days), days)
+    limit = checks.count("max_events", max_events, at_least=1, at_most=10**6)
+    keep = (
+        model.region is not None if keep_events is None else checks.flag("keep_events", keep_events)
+    )
+    history, cautions = _history(model, catalog, Period(first, first + days), limit)
+    cautions += threshold_cautions(model, history) + rounding_cautions(model, history)
+    if isinstance(fit, Fit):
+        cautions += catalog_cautions(fit, catalog)
+        if has_seen(fit, catalog, Period(first, first + days)):
+            cautions.append(
+                "the fit has seen the period that it is to forecast, which flatters any test of it; "
+                "fit with end= at the forecast's start"
+            )
+    if isinstance(uncertainty, ParameterSamples):
+        cautions += sample_cautions(uncertainty, model)
+    warn_of(cautions)
+
+    random, horizons = checks.generator(rng), (*(h for h in _HORIZONS if h < days), days)
     sizes = np.diff(np.append(np.arange(0, runs, BATCH), runs)).tolist()
-    keep = model.region is not None if keep_events is None else keep_events
+    models = [in_days_of(each, catalog) for each in _models(fit, uncertainty, len(sizes), random)]
     plan = Plan(
         history=essentials(history).select(min_magnitude=model.mc),
-        law=magnitude_law(model, b_value, max_magnitude),
+        start=first,
+        law=magnitude_law(
+            model, _b_value(model, history) if b_value is None else b_value, max_magnitude
+        ),
         lags=np.union1d(np.linspace(0, days, 41)[1:], horizons),
-        max_events=checks.count("max_events", max_events, at_least=1, at_most=10**6),
+        thinned=any(map(misses_events, models)),
+        max_events=limit,
         max_kept=keep * MAX_KEPT_EVENTS // len(sizes),
     )
-    models = _models(fit, uncertainty, len(sizes), random)
     tasks = list(map(Task, models, sizes, random.spawn(len(sizes))))
     batches = Workers(n_jobs=n_jobs, progress=progress).map(plan.run, tasks, "Forecasting")
-    if stopped := sum(batch.stopped for batch in batches):
-        warn(
-            f"{stopped:,} of {runs:,} runs passed max_events={max_events:,}, so the mean counts are too low"
-        )
+    stops = np.concatenate([batch.horizons for batch in batches])
     kept = [
         batch.events.assign(run=batch.events["run"] + BATCH * index)
         for index, batch in enumerate(batches)
         if batch.events is not None
     ]
+    seen = [batch.recorded for batch in batches if batch.recorded is not None]
     return Forecast(
         counts=np.concatenate([batch.counts for batch in batches]),
+        recorded=np.concatenate(seen) if seen else None,
         largest=np.concatenate([batch.largest for batch in batches]),
         lags=plan.lags,
         horizons=horizons,
         start=first,
         origin=catalog.origin,
-        model=model,
-        b_value=float(b_value),
-        max_magnitude=float(max_magnitude),
-        stopped=stopped,
+        model=in_days_of(model, catalog),
+        b_value=plan.law.b_value if b_value is None else float(b_value),
+        max_magnitude=plan.law.largest,
+        stopped=len(stops),
         events=pd.concat(kept, ignore_index=True) if kept else None,
+        cautions=(*cautions, *_growth_cautions(model, plan, stops, runs)),
     )
+
+
+def _history(
+    model: Model, catalog: Catalog, period: Period, limit: int
+) -> tuple[Catalog, list[str]]:
+    """The events up to the start, in the window that was observed; and a caution if that is short."""
+    axis, start = axis_of(catalog), period.start
+    if not start + 1e-6 * period.duration > start:
+        raise InputError(f"start, day {start:g}, is too far from day 0 for so short a duration")
+    if start < covered(catalog, period).start:
+        caution = f"the catalog begins after the start, {axis.describe_day(start)}, so no history triggers"
+        return history_of(catalog, start), [caution]
+    known = covered(catalog, Period(start - period.duration, start)).end
+    if known == start:
+        return history_of(catalog, start, inclusive=True), []
+    gap = f"the catalog ends {start - known:g} days before the start"
+    if model.mu * (start - known) > limit:
+        raise InputError(f"{gap}, which is too long to simulate; check start=")
+    return catalog, [
+        f"{gap}, so that time is simulated too; if it was observed and had no events, say so with "
+        "ek.Catalog(table, end=)"
+    ]
+
+
+def _growth_cautions(model: Model, plan: Plan, stops: Floats, runs: int) -> list[str]:
+    """About runs that were stopped at these lags, which is also a warning, and about explosive ones."""
+    ratio = offspring_per_event(model, plan.law, plan.lags[-1])
+    explosive = (
+        f"the branching ratio within {plan.lags[-1]:g} days is {ratio:.3g}, so the cascade can explode; "
+        "check b_value= and max_magnitude="
+    )
+    if not len(stops):
+        return [explosive] * (ratio >= 1)
+    caution = (
+        f"{len(stops):,} of {runs:,} runs passed max_events={plan.max_events:,}, the first after "
+        f"{max(stops.min(), 0):.3g} days; from then on the mean counts are too low, and so may the chances be"
+    ) + f". Also, {explosive}" * (ratio >= 1)
+    warn(caution)
+    return [caution]
 
 
 def _b_value(model: Model, history: Catalog) -> float:
     """The model's, or else the history's."""
     if model.b_value is not None:
         return model.b_value
-    past = Observations.of(history, model.mc, None, None)
+    past = Observations.of(history, Threshold.of(model.mc, history), window_of(history).period())
     if past.targets < 50:
         raise InputError("the history has too few events to give a b-value; pass b_value=")
     return estimate_beta(past.above_completeness) / LN10

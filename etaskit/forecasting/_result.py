@@ -19,12 +19,30 @@ from etaskit._support.internal import (
     Summary,
     checks,
     storable,
+    warn,
+    warn_of,
 )
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import TimeAxis, at_least, axis_of, is_geographic, require_catalog
-from etaskit.etas.internal import Model, magnitude_law
+from etaskit.catalog.internal import (
+    Period,
+    TimeAxis,
+    at_least,
+    axis_of,
+    covered,
+    is_geographic,
+    require_catalog,
+)
+from etaskit.etas.internal import (
+    Model,
+    magnitude_law,
+    misses_events,
+    process_of,
+    threshold_cautions,
+    threshold_of,
+)
 from etaskit.forecasting import _plotting
 from etaskit.forecasting._csep import write_catalogs, write_grid
+from etaskit.magnitudes.internal import MagnitudeLaw
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +57,9 @@ class Forecast(Displayed):
     ----------
     counts, largest : numpy.ndarray
         For each run, empty ones too, and each of `lags`: the number of events so far, and the
-        largest magnitude so far.
+        largest magnitude so far, before any rounding.
+    recorded : numpy.ndarray or None
+        If the model misses events, the `counts` of those that would be recorded.
     lags : numpy.ndarray
         Days from `start`.
     horizons : tuple of float
@@ -51,7 +71,9 @@ class Forecast(Displayed):
     stopped : int
         Runs that passed ``max_events``.
     events : pandas.DataFrame or None
-        Every event with its ``run``, if they were kept.
+        Every event with its ``run``, if they were kept. If the model misses events, ``recorded``
+        says which it would see.
+    cautions : tuple of str
     """
 
     counts: Integers
@@ -65,6 +87,8 @@ class Forecast(Displayed):
     max_magnitude: float
     stopped: int
     events: pd.DataFrame | None
+    recorded: Integers | None = None
+    cautions: tuple[str, ...] = ()
 
     @property
     def _index(self) -> tuple[pd.Index, Integers]:
@@ -87,41 +111,81 @@ class Forecast(Displayed):
             index,
         )
 
-    def probabilities(self, *, magnitudes: Sequence[float] | None = None) -> pd.DataFrame:
+    def probabilities(
+        self, *, magnitudes: Sequence[float] | None = None, rounded: bool = False
+    ) -> pd.DataFrame:
         """The chance of an event at or above each magnitude within each horizon.
 
-        The default is every whole magnitude. Chances below one in the number of runs show as 0.
+        Chances below one in the number of runs show as 0.
+
+        Parameters
+        ----------
+        magnitudes : list of float, optional
+            By default every whole magnitude. The smallest that is forecast stands for any event.
+        rounded : bool
+            Go by the magnitude as the catalog would list it. With rounding to 0.1, an M5.96 then
+            counts as an M6.
         """
+        law = self._law
         whole = np.arange(math.ceil(self.model.mc), math.ceil(min(self.max_magnitude, 10)))
-        levels = np.atleast_1d(
-            checks.array(
-                "magnitudes",
-                whole if magnitudes is None else magnitudes,
-                above=self.model.mc - 1e-6,
-            )
-        )
+        given = whole if magnitudes is None else magnitudes
+        levels = checks.array("magnitudes", given, above=self.model.mc - 1e-6).ravel()
         index, columns = self._index
-        return pd.DataFrame(
-            {f"M >= {m:g}": at_least(self.largest[:, columns], m).mean(axis=0) for m in levels},
-            index,
-        )
+        chances = {}
+        for level in levels.tolist():
+            least = level
+            if checks.flag("rounded", rounded) or at_least(np.array(law.smallest), level):
+                least = threshold_of(self.model).grid.round_up(level) - law.bin_width / 2
+            possible = least <= law.largest and (
+                not rounded or law.share_above(np.array(level)) > 0
+            )
+            chances[f"M >= {level:g}"] = (
+                at_least(self.largest[:, columns], least).mean(axis=0) * possible
+            )
+        return pd.DataFrame(chances, index)
+
+    @property
+    def _law(self) -> MagnitudeLaw:
+        return magnitude_law(self.model, self.b_value, self.max_magnitude)
+
+    @property
+    def _recordable(self) -> Integers:
+        """The counts that a catalog can be set against."""
+        if self.recorded is not None:
+            return self.recorded
+        if misses_events(self.model):
+            raise InputError(
+                "this forecast, from an earlier release, counts events that its model says go "
+                "unrecorded, so no catalog can test it; make it again"
+            )
+        return self.counts
 
     def _observed(self, catalog: Catalog) -> pd.Series:
         """The count by each lag that the catalog covers."""
-        zero = self.start + axis_of(require_catalog(catalog)).shift_from(
-            TimeAxis.from_origin(self.origin)
-        )
-        t = catalog.select(min_magnitude=self.model.mc, region=self.model.region)["t"].to_numpy()
+        axis = axis_of(require_catalog(catalog))
+        zero = self.start + axis.shift_from(TimeAxis.from_origin(self.origin))
+        if (self.origin is None) != (axis.origin is None):
+            warn(
+                "only one of the forecast and the catalog has dates, so their days are taken to be the same"
+            )
+        if (first := covered(catalog, Period(zero, zero + self.horizons[0])).start) > zero:
+            raise InputError(
+                f"the catalog begins {first - zero:g} days after the forecast, so it cannot give the "
+                "counts; if that time was observed and had no events, say so with ek.Catalog(table, start=)"
+            )
+        warn_of(threshold_cautions(self.model, catalog))
+        t = process_of(self.model, catalog).scored_times(Period(zero, max(zero, catalog.end)))
         lags = self.lags[zero + self.lags <= catalog.end + 1e-9]
-        return pd.Series(
-            np.searchsorted(t, zero + lags, "right") - np.searchsorted(t, zero, "right"), lags
-        )
+        # A change of origin moves a time by rounding, which must not bring in an event at the start.
+        before, *counts = np.searchsorted(t, zero + np.append(0, lags) + 1e-9, "right")
+        return pd.Series(np.array(counts, int) - before, lags)
 
     def number_test(self, catalog: Catalog) -> pd.DataFrame:
         """Set what happened against the forecast, for each horizon that `catalog` covers.
 
         ``p_too_few`` is the share of runs with at least the ``observed`` count, so it is low if
         the forecast was too low; ``p_too_many`` is the share with at most that (CSEP's N-test).
+        If the model misses events, both counts are of recorded ones.
         """
         observed = self._observed(catalog)
         observed = observed[observed.index.isin(self.horizons)].rename_axis("days")
@@ -129,56 +193,69 @@ class Forecast(Displayed):
             raise InputError(
                 f"the catalog ends before the first horizon, {self.horizons[0]:g} days after the start"
             )
-        counts = self.counts[:, np.searchsorted(self.lags, observed.index)]
+        counts = self._recordable[:, np.searchsorted(self.lags, observed.index)]
+        if self.stopped and (observed.to_numpy() >= counts[:, -1].max()).any():
+            warn("more events happened than max_events let a run have, so the test is not valid")
         shares = {
             "p_too_few": (counts >= observed.to_numpy()).mean(axis=0),
             "p_too_many": (counts <= observed.to_numpy()).mean(axis=0),
         }
-        return observed.to_frame("observed").assign(median=self.table["median"], **shares)
+        return observed.to_frame("observed").assign(
+            median=np.quantile(counts, 0.5, axis=0, method="inverted_cdf"), **shares
+        )
 
     def write_csep(self, path: PathLike, *, cell_size: float | None = None) -> None:
-        """Write a space-time forecast for pyCSEP: as catalogs (``.csv``), or as a grid (``.dat``).
+        """Write the forecast for pyCSEP: as catalogs (``.csv``), or as a grid (``.dat``).
 
         With `cell_size` in degrees, the file has the expected count in each cell and each 0.1 of
-        magnitude. Otherwise it has every run's events, at depth 0; empty runs are listed too.
+        magnitude. Otherwise it has every run's events, at depth 0; empty runs are listed too. If the
+        model misses events, only recorded ones are written, since a real catalog will test them.
+
+        A forecast with no longitude and latitude puts every event at 0 N, 0 E. That serves the number
+        and magnitude tests, and no other.
         """
-        region = self.model.region
-        if self.events is None or region is None or not is_geographic(region):
-            raise InputError(
-                "CSEP needs the kept events of a space-time forecast, in longitude and latitude"
-            )
+        if self.events is None:
+            raise InputError("CSEP needs the simulated events; forecast with keep_events=True")
+        region, runs = self.model.region, len(self._recordable)
         if cell_size is None:
-            write_catalogs(self.events, len(self.counts), self.origin, path)
+            write_catalogs(self.events, runs, self.origin, path)
+        elif region is None or not is_geographic(region):
+            raise InputError("cell_size= needs a space-time forecast in longitude and latitude")
         else:
             size = checks.number("cell_size", cell_size, at_least=1e-3, at_most=90)
-            law = magnitude_law(self.model, self.b_value, self.max_magnitude)
-            write_grid(self.events, len(self.counts), region, law, size, path)
+            write_grid(self.events, runs, region, self._law, size, path)
 
     def plot(self, ax: Axes | None = None, *, observed: Catalog | None = None) -> Axes:
-        """Draw the fan of cumulative counts, and what was `observed`."""
+        """Draw the fan of cumulative counts; with what was `observed`, the fan is of recorded events."""
         return _plotting.fan(
             self.lags,
-            self.counts,
+            self.counts if observed is None else self._recordable,
             None if observed is None else self._observed(observed),
             self.model.mc,
             ax,
         )
 
     def _summary(self) -> Summary:
-        when = (
-            f"day {self.start:g}"
-            if self.origin is None
-            else f"{(self.origin + pd.Timedelta(days=1).as_unit('us') * self.start).round('s')}"
-        )
+        width = self.model.bin_width
         facts = {
-            "from": when,
+            "from": TimeAxis.from_origin(self.origin).describe_day(self.start),
             "runs": (
-                f"{len(self.counts):,}, of M {self.model.mc:g} to "
+                f"{len(self.counts):,}, of M {self._law.smallest:g} to "
                 f"{self.max_magnitude:g} with b = {self.b_value:.2f}"
             ),
             "table": "counts with 95% limits, then chances of at least one event",
         }
-        cautions = [f"{self.stopped:,} runs passed max_events, so the means are too low"] * bool(
+        if width >= 0.05:
+            facts["magnitudes"] = (
+                f"rounded to {width:g} in the counts, and not rounded in the chances"
+            )
+        if self.recorded is not None:
+            facts["counts"] = (
+                f"of all events; {self.recorded[:, -1].mean():.4g} would be recorded, on average"
+            )
+        stopped = [f"{self.stopped:,} runs passed max_events, so the means are too low"] * bool(
             self.stopped
         )
-        return Summary("Forecast", facts, self.table.join(self.probabilities()), cautions)
+        return Summary(
+            "Forecast", facts, self.table.join(self.probabilities()), self.cautions or stopped
+        )

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from etaskit._numerics.internal import compiled
-from etaskit._support.internal import Floats, InputError, Integers
+from etaskit._support.internal import Booleans, Floats, InputError, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period, holds
-from etaskit.etas.internal import Cascade, Model, joined, process_of
+from etaskit.etas.internal import CensoredCascade, Model, NewEvents, joined, process_of, recorded
 from etaskit.magnitudes.internal import MagnitudeLaw
 
 BATCH = 100  # runs that share one task, and one draw of the parameters
@@ -29,8 +29,9 @@ class Batch(NamedTuple):
     """See `Forecast`."""
 
     counts: Integers
+    recorded: Integers | None
     largest: Floats
-    stopped: int
+    horizons: Floats  # the lags at which runs were stopped
     events: pd.DataFrame | None
 
 
@@ -38,20 +39,20 @@ class Batch(NamedTuple):
 class Plan:
     """What all the batches share."""
 
-    history: Catalog
+    history: Catalog  # any time from its end to `start` is simulated too
+    start: float
     law: MagnitudeLaw
     lags: Floats
+    thinned: bool  # whether to count the recorded events too
     max_events: int  # in a run
     max_kept: int  # in a batch; 0 keeps only counts
 
     def run(self, task: Task) -> Batch:
         """Simulate the runs, and count their events by each lag."""
-        start, (model, runs, rng) = self.history.end, task
-        period = Period(start, start + self.lags[-1])
-        cascade = Cascade.of_runs(
-            model, self.law, period, rng, runs=runs, max_per_run=self.max_events
-        )
-        generations = cascade.grow([cascade.steady()], self.history)
+        model, runs, rng = task
+        period = Period(self.history.end, self.start + self.lags[-1])
+        cascade = CensoredCascade(model, self.law, period, rng, runs=runs, limit=self.max_events)
+        generations = cascade.run(self.history)
         new, places = joined(generations), process_of(model, self.history).locate(generations, rng)
         events: dict[str, np.ndarray] = {
             "run": new.run,
@@ -59,21 +60,51 @@ class Plan:
             "magnitude": new.magnitude,
             **places,
         }
-        if model.region is not None:
-            inside = holds(model.region, *places.values())
-            events = {name: values[inside] for name, values in events.items()}
+        if self.thinned:
+            events["recorded"] = self._recorded(model, new, rng)
+        if model.region is not None or self.start > period.start:
+            counted = new.t > self.start if self.start > period.start else np.ones(len(new.t), bool)
+            if model.region is not None:
+                counted &= holds(model.region, *places.values())
+            events = {name: values[counted] for name, values in events.items()}
 
-        counts = np.zeros((runs, len(self.lags)), np.int64)
-        largest = np.full(counts.shape, -np.inf)
-        _tally(events["t"], events["magnitude"], events["run"], start + self.lags, counts, largest)
-        counts = counts.cumsum(axis=1)
-        counts[cascade.stopped, -1] = np.maximum(counts[cascade.stopped, -1], self.max_events + 1)
+        t, run, unrounded = events["t"], events["run"], self.law.unrounded(events["magnitude"], rng)
+        passed = cascade.stopped[:, None] & (self.start + self.lags >= cascade.horizon[:, None])
+        counts, largest = self._running(t, unrounded, run, passed)
+        seen = events.get("recorded")
         return Batch(
-            counts.astype(np.int32),
-            np.maximum.accumulate(largest, axis=1).astype(np.float32),
-            int(cascade.stopped.sum()),
-            self._kept(pd.DataFrame(events)) if self.max_kept else None,
+            counts=counts,
+            recorded=None
+            if seen is None
+            else self._running(t[seen], unrounded[seen], run[seen], passed)[0],
+            largest=largest,
+            horizons=cascade.horizon[cascade.stopped] - self.start,
+            events=self._kept(pd.DataFrame(events)) if self.max_kept else None,
         )
+
+    def _running(
+        self, t: Floats, magnitude: Floats, run: Integers, passed: Booleans
+    ) -> tuple[Integers, Floats]:
+        """For each run and lag, the count and the largest magnitude so far."""
+        counts, largest = np.zeros(passed.shape, np.int64), np.full(passed.shape, -np.inf)
+        _tally(t, magnitude, run, self.start + self.lags, counts, largest)
+        counts = np.maximum(counts.cumsum(axis=1), passed * (self.max_events + 1))
+        return counts.astype(np.int32), np.maximum.accumulate(largest, axis=1).astype(np.float32)
+
+    def _recorded(self, model: Model, new: NewEvents, rng: np.random.Generator) -> Booleans:
+        """Which events would be recorded. The last of the history can hide the first of a run."""
+        t, magnitude = self.history["t"].to_numpy(), self.history["magnitude"].to_numpy()
+        recent = slice(np.searchsorted(t, self.history.end - model.blind_time), None)
+        t, magnitude = t[recent], magnitude[recent]
+        seen, order = (
+            np.empty(len(new.t), bool),
+            np.argsort(new.run.astype(np.int16), kind="stable"),
+        )
+        for rows in np.split(order, np.bincount(new.run).cumsum()[:-1]):
+            rows = rows[np.argsort(new.t[rows])]
+            both = np.append(t, new.t[rows]), np.append(magnitude, new.magnitude[rows])
+            seen[rows] = recorded(model, self.law, *both, rng)[len(t) :]
+        return seen
 
     def _kept(self, events: pd.DataFrame) -> pd.DataFrame:
         if len(events) > self.max_kept:

@@ -2,45 +2,96 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from etaskit._support.internal import progress_bar, replacing, save, write_table
+from etaskit._support.internal import (
+    EtaskitError,
+    Guard,
+    OutputFolder,
+    load,
+    progress_bar,
+    replacing,
+    save,
+    was_saved,
+    write_table,
+)
 from etaskit.foreshocks._result import ForeshockScan, findings_of
 from etaskit.foreshocks.report._page import write_report
 from etaskit.foreshocks.validation._calibration import Calibration
 
 FIGURES = ("anomalous", "all", "none")
+DEMO_CATALOG = "synthetic_qtm.hypo"
+# The files of a scan, but for its figures, and how each begins.
+_BEGINNINGS = {
+    "scan.etaskit": rb"PK",
+    "mainshocks.csv": rb'"mainshock_id",.*"observed","expected","p_value","log10_p"',
+    "fits.csv": rb'"mainshock_id","fixed_alpha"',
+    "windows.csv": rb'"mainshock_id","fixed_alpha"',
+    "roc.csv": rb'"log10_p","true_positive_rate"',
+    "report.html": rb"<!doctype html>.*<title>Foreshock scan</title>",
+    "calibration.etaskit": rb"PK",
+    "calibration.csv": rb'"mainshock_id",.*"calibrated_p"',
+}
+
+
+def scan_folder(path: Path, guard: Guard, *, calibrated: bool = False) -> OutputFolder:
+    """The folder for a scan, once it is clear that the scan would cost the user no file there."""
+    folder = OutputFolder(path, guard, _from_first_release)
+    folder.reserve(
+        *(name for name in _BEGINNINGS if calibrated or not name.startswith("calibration"))
+    )
+    return folder
+
+
+def _from_first_release(path: Path) -> list[str]:
+    """What a scan of release 0.1, which kept no ledger, left in this folder."""
+    try:
+        scan = load(path / "scan.etaskit") if was_saved(path / "scan.etaskit") else None
+    except EtaskitError:
+        return []
+    if not isinstance(scan, ForeshockScan):
+        return []
+    stems = _file_stems(list(scan.table.index[scan.table["reason"] == ""]))
+    figures = [
+        "roc",
+        "background",
+        *(f"mainshock-{stem}{end}" for stem in stems for end in ("", "-background")),
+    ]
+    beginnings = {f"figures/{stem}.png": rb".PNG.*Matplotlib" for stem in figures}
+    beginnings[DEMO_CATALOG] = b"# SYNTHETIC: simulated by etaskit"
+    found = []
+    for name, pattern in (_BEGINNINGS | beginnings).items():
+        if (path / name).is_file():
+            with (path / name).open("rb") as file:
+                found += [name] * bool(re.match(pattern, file.read(512), re.DOTALL))
+    return found
 
 
 def write_scan(
-    scan: ForeshockScan, folder: Path, figures: str, calibration: Calibration | None = None
+    scan: ForeshockScan, folder: OutputFolder, figures: str, calibration: Calibration | None = None
 ) -> None:
     """Write everything, with figures for the mainshocks that `figures` names."""
-    folder.mkdir(parents=True, exist_ok=True)
-    save(scan, folder / "scan.etaskit")
-    write_table(scan.table.reset_index(), folder / "mainshocks.csv")
-    write_table(scan.fits, folder / "fits.csv")
-    write_table(scan.windows, folder / "windows.csv")
-    write_report(findings_of(scan), folder / "report.html", calibration, figures != "none")
-    for stale in [
-        *folder.glob("figures/mainshock-*.png"),
-        *folder.glob("calibration.csv"),
-        *folder.glob("calibration.etaskit"),
-    ]:  # they would pass for this scan's
-        stale.unlink()
+    folder.write("scan.etaskit", partial(save, scan))
+    folder.write("mainshocks.csv", partial(write_table, scan.table.reset_index()))
+    folder.write("fits.csv", partial(write_table, scan.fits))
+    folder.write("windows.csv", partial(write_table, scan.windows))
+    folder.write(
+        "report.html",
+        lambda path: write_report(findings_of(scan), path, calibration, figures != "none"),
+    )
     if calibration is not None:
-        save(calibration, folder / "calibration.etaskit")
-        write_table(calibration.table.reset_index(), folder / "calibration.csv")
-    if len(scan.windows) <= len(scan.fits):
-        return
-    write_table(scan.roc().table, folder / "roc.csv")
-    if figures != "none":
-        _write_figures(scan, folder / "figures", figures == "all")
+        folder.write("calibration.etaskit", partial(save, calibration))
+        folder.write("calibration.csv", partial(write_table, calibration.table.reset_index()))
+    if len(scan.windows) > len(scan.fits):
+        folder.write("roc.csv", partial(write_table, scan.roc().table))
+        if figures != "none":
+            _write_figures(scan, folder, figures == "all")
+    folder.remove_stale(*_BEGINNINGS, "figures/*.png")
 
 
-def _write_figures(scan: ForeshockScan, folder: Path, everything: bool) -> None:
-    folder.mkdir(exist_ok=True)
+def _write_figures(scan: ForeshockScan, folder: OutputFolder, everything: bool) -> None:
     table = scan.table[scan.table["reason"] == ""]
     drawings: list[tuple[Callable[..., Any], str | None, str]] = [
         (scan.plot, None, "roc"),
@@ -56,10 +107,14 @@ def _write_figures(scan: ForeshockScan, folder: Path, everything: bool) -> None:
     with progress_bar("Drawing", len(drawings), True) as bar:
         for draw, name, stem in drawings:
             figure = draw(name)[0].figure
-            with replacing(folder / f"{stem}.png") as temporary:
-                figure.savefig(temporary, dpi=110)
+            folder.write(f"figures/{stem}.png", partial(_write_figure, figure))
             plt.close(figure)
             bar.update()
+
+
+def _write_figure(figure: Any, path: Path) -> None:
+    with replacing(path) as temporary:
+        figure.savefig(temporary, dpi=110)
 
 
 def _file_stems(names: list[str]) -> list[str]:

@@ -23,6 +23,7 @@ from etaskit.etas.internal import Fit
 from etaskit.foreshocks.report._page import write_report
 from etaskit.foreshocks.selection._local import LocalCatalog
 from etaskit.foreshocks.testing._findings import Findings
+from etaskit.foreshocks.testing._rivals import RIVALS
 from etaskit.foreshocks.testing._roc import ROC
 from etaskit.foreshocks.testing._settings import ScanSettings
 from etaskit.foreshocks.validation._calibrate import calibrate
@@ -183,8 +184,10 @@ class ForeshockScan(Displayed):
             "test": f"{settings.window:g}-day window, {settings.tail} tail, "
             f"p < {settings.threshold:g} with {fits}",
             "anomalous": f"{table['anomalous'].sum()} of {analysed}",
-            "under rival nulls": f"{(table['poisson_p'] < settings.threshold).sum()} (Poisson), "
-            f"{(table['gamma_p'] < settings.threshold).sum()} (gamma)",
+            "under rival nulls": ", ".join(
+                f"{(table[column] < settings.threshold).sum()} ({name})"
+                for column, name in RIVALS.items()
+            ),
             "mainshock-specific": f"{table['specific'].sum()}",
             "anomalous after declustering": f"{table['background_anomalous'].sum()}, of which "
             f"{table['background_specific'].sum()} specific",

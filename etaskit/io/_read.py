@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from etaskit._support.internal import InputError, checks, progress_bar, warn
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import axis_of, table_of, time_zone, trusted
+from etaskit.catalog.internal import as_stored, axis_of, table_of, time_zone, trusted
 from etaskit.io._rows import FileError, Options, RecordedWindow
 from etaskit.io._sources import Source, find_sources
 from etaskit.io.formats._list import FORMATS
@@ -88,7 +88,7 @@ def read_catalog(
             bar.update()
     pa.default_memory_pool().release_unused()
     if len(tables) == 1:
-        return Catalog(tables.pop(), **(windows[0]._asdict() if windows[0] else {}))
+        return as_stored(tables.pop(), *windows[0]) if windows[0] else Catalog(tables.pop())
     _warn_of_gaps(tables, sources)
     catalog = Catalog(_stacked(tables, sources))
     edges = [edge for window in windows for edge in _edges(window, catalog)] + [

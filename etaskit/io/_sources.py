@@ -125,7 +125,7 @@ def find_sources(given: Any, encoding: str | None) -> Iterator[Source]:
         except (LookupError, TypeError, UnicodeError):
             raise InputError(f"encoding {encoding!r} is unknown; try 'cp1252' or 'cp932'") from None
     if isinstance(given, str | os.PathLike):
-        for path in _paths(given):
+        for path in matching_paths(given):
             yield from _unpacked(Source(path, _file(path), encoding, os.path.getsize(path)))
     elif hasattr(given, "read"):
         data = given.read(MAX_BYTES + 1)
@@ -146,7 +146,8 @@ def find_sources(given: Any, encoding: str | None) -> Iterator[Source]:
         )
 
 
-def _paths(given: Any) -> list[str]:
+def matching_paths(given: Any) -> list[str]:
+    """The files that a name or glob stands for."""
     path = str(as_path(given))
     if os.path.isdir(path):
         raise InputError(f"{path} is a folder; to read its files, pass {os.path.join(path, '*')!r}")
@@ -206,6 +207,10 @@ def _zip_members(source: Source) -> list[zipfile.ZipInfo]:
     if "manifest.json" in names:
         raise InputError(f"{source.name} was written by ek.save; open it with ek.load")
     if names & {"[Content_Types].xml", "mimetype"}:
+        if sum(member.file_size for member in members) > MAX_BYTES:
+            raise InputError(
+                f"{source.name} unpacks to over 2 GiB, the limit for one file; split it up"
+            )
         return []
     clutter = (".", "readme", "license", "licence")
     return [

@@ -3,13 +3,18 @@
 import bz2
 import functools
 import gzip
+import io
 import lzma
+import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import IO, Any
 
-from etaskit._support.internal import InputError, PathLike, as_path, checks, replacing
+from etaskit._support.internal import EtaskitError, InputError, PathLike, as_path, checks, replacing
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import require_catalog
+from etaskit.io._read import read_catalog
+from etaskit.io._sources import find_sources
 from etaskit.io.formats import _csep, _own_csv, _parquet, _quakeml, _zmap
 
 WRITERS: dict[str, Callable[[Catalog, IO[bytes]], None]] = {
@@ -60,3 +65,22 @@ def output_format(path: PathLike, format: str | None) -> str:
             f"{', '.join(_SUFFIXES)}, or name the format"
         )
     return _SUFFIXES[suffixes[-1]]
+
+
+def was_written(path: Path) -> bool:
+    """Whether `write_catalog` wrote this file, in the format that its name implies."""
+    kind = output_format(path, None)
+    try:
+        (source,) = find_sources(path, None)
+        if kind == "csv":
+            return source.head.startswith(b"# etaskit-catalog: ")
+        if kind == "quakeml":
+            return b'<eventParameters publicID="smi:local/etaskit">' in source.head[:512]
+        if kind == "parquet":
+            return _parquet.is_ours(source)
+        again = io.BytesIO()  # these have no mark, but only our own come back byte for byte
+        with warnings.catch_warnings(action="ignore"):
+            WRITERS[kind](read_catalog(path, format=kind, progress=False), again)
+        return again.getvalue() == source.read()
+    except (EtaskitError, ValueError):
+        return False

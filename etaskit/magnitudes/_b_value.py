@@ -17,6 +17,7 @@ from etaskit._support.internal import (
     Summary,
     checks,
     storable,
+    warn_of,
 )
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import MAGNITUDE_TOLERANCE, at_least, require_catalog
@@ -24,6 +25,7 @@ from etaskit.magnitudes import _plotting
 from etaskit.magnitudes._binning import Grid, detect_grid, frequency_table
 from etaskit.magnitudes._kernels import next_reaching
 from etaskit.magnitudes._law import LN10, beta_from_mean
+from etaskit.magnitudes._threshold import Completeness, Threshold, cut_above_mc
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -43,7 +45,7 @@ class BEstimate(Displayed):
     a_value : float
         The number of events at or above M in the catalog's window is ``10^(a_value - b M)``.
     mc : float
-        The smallest magnitude used.
+        The smallest magnitude used, at any time.
     bin_width : float
         The rounding of the magnitudes; 0 if they are continuous.
     n_events : int
@@ -81,7 +83,7 @@ class BEstimate(Displayed):
 def estimate_b(
     catalog: Catalog,
     *,
-    mc: float,
+    mc: Completeness,
     method: str = "mle",
     bin_width: float | None = None,
     min_difference: float | None = None,
@@ -91,8 +93,9 @@ def estimate_b(
     Parameters
     ----------
     catalog : Catalog
-    mc : float
-        The smallest magnitude to use.
+    mc : float, dict, Curve or McSeries
+        The smallest magnitude to use. If it changes, give it as for `fit_etas`. Each magnitude is
+        then measured from the completeness of its own time, which needs no steady rate of events.
     method : {"mle", "positive", "more-positive"}
         Maximum likelihood on the magnitudes (Aki 1965; Tinti & Mulargia 1987), with the error of
         Shi & Bolt (1982); on the rises from one event to the next (van der Elst 2021); or on the
@@ -111,24 +114,28 @@ def estimate_b(
     1.2
     """
     checks.choice("method", method, METHODS)
-    everything = require_catalog(catalog)["magnitude"].to_numpy()
-    mc = checks.number("mc", mc, at_least=-15, at_most=15)
-    grid = detect_grid(everything[at_least(everything, mc)])
+    threshold = Threshold.of(mc, require_catalog(catalog))
+    t, everything = catalog["t"].to_numpy(), catalog["magnitude"].to_numpy()
+    grid = detect_grid(everything[threshold.reached(t, everything)])
     if bin_width is not None:
         grid = Grid(checks.number("bin_width", bin_width, at_least=0, at_most=2), grid.offset)
-    mc = grid.round_up(mc)
-    magnitude = grid.floor(everything[at_least(everything, mc)])
-    shared: Integers
+    threshold = threshold._replace(grid=grid)
+    mc, complete = threshold.smallest, at_least(threshold.excess(t, everything), 0)
+    magnitude = grid.floor(everything[complete])
+    excess = threshold.excess(t[complete], magnitude)
+    floors = magnitude - excess  # the completeness at each event
+    shared: Integers = np.arange(len(magnitude))
     if method == "mle":
         if min_difference is not None:
             raise InputError(
                 "min_difference applies only to the methods positive and more-positive"
             )
-        excess, shared = magnitude - mc, np.arange(len(magnitude))
+        warn_of(cut_above_mc(excess))
     else:
         least = grid.width if min_difference is None else min_difference
         least = Grid(grid.width).round_up(checks.number("min_difference", least, at_least=0))
-        excess, shared = _rises(magnitude, least, method)
+        earlier, shared = _rises(magnitude, least, method)
+        excess = magnitude[shared] - np.maximum(magnitude[earlier] + least, floors[shared])
     if len(np.unique(shared)) < 2 or excess.mean() < MAGNITUDE_TOLERANCE:
         raise InputError(
             f"a b-value needs a sample of different sizes, and at mc={mc:g} there are "
@@ -141,7 +148,7 @@ def estimate_b(
     return BEstimate(
         value=value,
         stderr=LN10 * value**2 * spread,
-        a_value=math.log10(len(magnitude)) + value * mc,
+        a_value=math.log10(np.sum(10 ** (value * (floors - mc)))) + value * mc,
         mc=mc,
         bin_width=grid.width,
         n_events=len(excess),
@@ -150,8 +157,8 @@ def estimate_b(
     )
 
 
-def _rises(magnitude: Floats, least: float, method: str) -> tuple[Floats, Integers]:
-    """By how much each rise exceeds `least`, and the event at which it ends."""
+def _rises(magnitude: Floats, least: float, method: str) -> tuple[Integers, Integers]:
+    """The events at which rises of `least` or more begin, and those at which they end."""
     later: Integers
     if method == "positive":
         earlier = np.flatnonzero(at_least(np.diff(magnitude), least))
@@ -160,4 +167,4 @@ def _rises(magnitude: Floats, least: float, method: str) -> tuple[Floats, Intege
         following = next_reaching(magnitude, magnitude + least - MAGNITUDE_TOLERANCE)
         earlier = np.flatnonzero(following >= 0)
         later = following[earlier]
-    return magnitude[later] - magnitude[earlier] - least, later
+    return earlier, later

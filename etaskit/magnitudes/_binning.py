@@ -40,6 +40,9 @@ class Grid(NamedTuple):
         )
 
 
+CONTINUOUS = Grid(0.0)
+
+
 def detect_grid(magnitude: Floats) -> Grid:
     """The coarsest grid to which all the magnitudes, or a clear part of them, were rounded.
 
@@ -49,14 +52,7 @@ def detect_grid(magnitude: Floats) -> Grid:
     sample = magnitude[:: max(1, len(magnitude) // 50_000)]
     if not len(sample):
         return Grid(0.0)
-    anchor = round(float(sample[0]), 5)
-    finest = Grid(0.0)
-    for width in _WIDTHS if len(sample) >= _ENOUGH_FOR_COARSE else _WIDTHS[4:]:
-        if _on_grid(sample - anchor, width).all() and (
-            anchor == round(anchor, 3) or np.ptp(sample)
-        ):
-            finest = Grid(width, round(anchor - width * math.floor(anchor / width + 1e-4), 6) + 0.0)
-            break
+    finest = _common_grid(sample)
     for width in (0.1, 0.01):
         # By chance a little over finest / width lie on it, since each decade starts there.
         chance = 1.25 * finest.width / width + 0.002
@@ -64,6 +60,35 @@ def detect_grid(magnitude: Floats) -> Grid:
         if width > finest.width and _on_grid(sample, width).mean() > chance + doubt:
             return Grid(width)
     return finest
+
+
+def rounding_of(magnitude: Floats) -> Grid:
+    """The grid on which a simulation should list magnitudes, to look like these.
+
+    In a mixed catalog it is the one that most of them lie on.
+    """
+    sample = magnitude[:: max(1, len(magnitude) // 50_000)]
+    if not len(sample) or not np.ptp(sample):
+        return CONTINUOUS
+    common = _common_grid(sample)
+    for width in (0.1, 0.01):
+        if 1.5 * common.width < width and _on_grid(sample, width).mean() > 0.6 + 1 / math.sqrt(
+            len(sample)
+        ):
+            return Grid(width)
+    return common
+
+
+def _common_grid(sample: Floats) -> Grid:
+    """The coarsest grid that holds every one of the magnitudes."""
+    anchor = round(float(sample[0]), 5)
+    if anchor == round(anchor, 3) or np.ptp(sample):
+        for width in _WIDTHS if len(sample) >= _ENOUGH_FOR_COARSE else _WIDTHS[4:]:
+            if _on_grid(sample - anchor, width).all():
+                return Grid(
+                    width, round(anchor - width * math.floor(anchor / width + 1e-4), 6) + 0.0
+                )
+    return CONTINUOUS
 
 
 def _on_grid(values: Floats, width: float) -> Floats:

@@ -1,11 +1,11 @@
 """What this package lends to the others. Unlike the names for users, these are no promise."""
 
-from etaskit.magnitudes._binning import Grid, detect_grid
+from etaskit.magnitudes._binning import Grid, detect_grid, rounding_of
 from etaskit.magnitudes._completeness import MIN_EVENTS
 from etaskit.magnitudes._kernels import next_reaching
-from etaskit.magnitudes._law import LN10, MagnitudeLaw, estimate_beta, half_bin
+from etaskit.magnitudes._law import LN10, MagnitudeLaw, estimate_beta
 from etaskit.magnitudes._mc_methods import MC_METHODS
-from etaskit.magnitudes._threshold import Completeness, Threshold
+from etaskit.magnitudes._threshold import Completeness, Threshold, cut_above_mc, fading_near_mc
 
 __all__ = [
     "LN10",
@@ -15,8 +15,10 @@ __all__ = [
     "Grid",
     "MagnitudeLaw",
     "Threshold",
+    "cut_above_mc",
     "detect_grid",
     "estimate_beta",
-    "half_bin",
+    "fading_near_mc",
     "next_reaching",
+    "rounding_of",
 ]

@@ -18,10 +18,10 @@ from etaskit._support.internal import (
     Summary,
     checks,
     storable,
-    warn,
+    warn_of,
 )
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import axis_of, require_catalog, window_of
+from etaskit.catalog.internal import axis_of, observed_period, require_catalog, window_of
 from etaskit.sequences import _plotting
 
 if TYPE_CHECKING:
@@ -132,9 +132,9 @@ def fit_omori(
     if not len(require_catalog(catalog)):
         raise InputError("the catalog has no events")
     largest = float(catalog["t"].to_numpy()[catalog["magnitude"].to_numpy().argmax()])
-    zero = largest if mainshock_t is None else axis_of(catalog).day(mainshock_t, "mainshock_t")
-    first, last = window_of(catalog).period(
-        max(zero, catalog.start) if start is None else start, end
+    zero = largest if mainshock_t is None else window_of(catalog).day(mainshock_t, "mainshock_t")
+    (first, last), cautions = observed_period(
+        catalog, max(zero, catalog.start) if start is None else start, end
     )
     if first < zero and not background:
         raise InputError(
@@ -162,13 +162,12 @@ def fit_omori(
     stderr = np.sqrt(np.diag(covariance(best.point.hessian, interior))) * np.append(
         np.exp(x[:3]), 1
     )
-    cautions = [] if best.converged else ["the fit did not converge"]
+    cautions += [] if best.converged else ["the fit did not converge"]
     cautions += [
         f"{NAMES[i]} stopped on a bound, {params[i]:g}, and has no standard error"
         for i in np.flatnonzero(~interior & (box.lower < box.upper))
     ]
-    for caution in cautions:
-        warn(caution)
+    warn_of(cautions)
     return OmoriFit(
         params=pd.Series(params, NAMES, name="estimate"),
         stderr=pd.Series(stderr, NAMES, name="stderr"),

@@ -221,3 +221,9 @@ def test_reading_one_column():
     for kind in (KeyError, ek.EtaskitError):
         with pytest.raises(kind, match=r"^this needs a depth column; the catalog has \['t', 'mag"):
             catalog["depth"]
+
+
+def test_numpy_holds_a_catalog_as_one_object(simulated):
+    assert np.random.default_rng(0).choice([simulated, simulated]) is simulated
+    with pytest.raises(TypeError, match="not iterable"):
+        list(simulated)

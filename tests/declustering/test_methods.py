@@ -248,3 +248,28 @@ def test_the_command(catalog, tmp_path, capsys):
     assert ek.read_catalog(kept).events.equals(direct.catalog.events)
     assert ek.read_catalog(labels).events["role"].tolist() == direct.table["role"].tolist()
     assert "Poisson" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("magnitude", "km", "kept"),
+    [(5, 10, [1, 1]), (5, 11.08, [2, 1]), (5, 13, [2, 2]), (7, 29, [1, 1]), (7, 31, [1, 2])],
+)
+def test_reasenbergs_two_rules(magnitude, km, kept):
+    """An M5's crack radius is 1.1 km, an M4.9's is 1.0, and an M7's is 6.9."""
+    catalog = ek.Catalog(
+        {"t": [0, 0.01, 0.1], "magnitude": [magnitude, magnitude - 0.1, 3], "x": [0, 0, km], "y": 0}
+    )
+    found = [
+        len(ek.decluster(catalog, method="reasenberg", rule=rule).catalog)
+        for rule in ("zmap", "original")
+    ]
+    assert found == kept
+
+
+def test_nearest_neighbours_can_keep_the_largest():
+    catalog = ek.Catalog(
+        {"t": [0, 0.1, 0.2, 900], "magnitude": [4, 7, 3, 3], "x": [0, 1, 2, 900], "y": 0}
+    )
+    for keep, kept in (("first", [4, 3]), ("largest", [7, 3])):
+        result = ek.decluster(catalog, method="nearest-neighbour", threshold=-5, keep=keep)
+        assert result.catalog["magnitude"].tolist() == kept

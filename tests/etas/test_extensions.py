@@ -7,9 +7,13 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 import etaskit as ek
+from etaskit.catalog.internal import Period
 from etaskit.etas.core._detection import outside_blind_times
 from etaskit.etas.core._observations import Observations
+from etaskit.etas.internal import magnitude_law
+from etaskit.etas.temporal._changing_mc import ChangingMcLikelihood
 from etaskit.etas.temporal._extended import ExtendedLikelihood
+from etaskit.magnitudes.internal import Threshold
 from tests import oracles
 
 LN10 = np.log(10)
@@ -28,20 +32,13 @@ VARIANTS = {
 def plain_rate(model, events, s):
     """The recorded rate, written out from the definitions."""
     t, m = events
-    size, beta = np.exp(model.alpha * (m - 3)), LN10 * (model.b_value or 1)
-    if model.completeness:
-        gap = model.completeness(t) - 3
-        size += (
-            np.exp(beta * gap) * beta * np.expm1((model.alpha - beta) * gap) / (model.alpha - beta)
-        )
+    size = np.exp(model.alpha * (m - 3))
     rate = model.mu * (model.background(s) if model.background else 1)
     rate += model.A * np.sum(size[t < s] * (s - t[t < s] + model.c) ** -model.p)
-    if model.completeness:
-        return rate * np.exp(-beta * (model.completeness(s) - 3))
     return -np.expm1(-model.blind_time * rate) / model.blind_time if model.blind_time else rate
 
 
-@pytest.mark.parametrize("name", VARIANTS)
+@pytest.mark.parametrize("name", [name for name in VARIANTS if "mc" not in name])
 def test_rates_and_counts_against_quadrature(model, name):
     model = dataclasses.replace(model, **VARIANTS[name])
     catalog = model.simulate(80, max_magnitude=6.5, rng=4)
@@ -57,17 +54,31 @@ def test_rates_and_counts_against_quadrature(model, name):
     assert model.expected_count(catalog, 10, 75) == pytest.approx(sum(pieces), rel=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("name", "tolerance"), [("changing mc", 1e-3), ("changing mc and spline", 0.02)]
+)
+def test_missed_events_trigger_as_their_integral_equation_says(model, name, tolerance):
+    model = dataclasses.replace(model, **VARIANTS[name])
+    catalog = model.simulate(80, max_magnitude=6.5, rng=4)
+    edges, counts = oracles.counts_with_missed_events(model, catalog)
+    cuts = np.searchsorted(edges, catalog["t"][::8])
+    assert model.expected_count(catalog, 0, edges[cuts]) == pytest.approx(
+        np.append(0, counts.cumsum())[cuts], rel=tolerance
+    )
+    rates = model.intensity(catalog, (edges[1:] + edges[:-1]) / 2)
+    assert np.median(abs(rates * np.diff(edges) / counts - 1)) < 2 * tolerance + 0.002
+
+
 @pytest.mark.parametrize("name", VARIANTS)
 def test_the_searched_likelihood_and_its_derivatives(model, name):
     model = dataclasses.replace(model, **VARIANTS[name])
     catalog = model.simulate(100, max_magnitude=6.5, rng=4)
     basis, blind = model.background or ek.Curve(t=[0], values=[1]), bool(model.blind_time)
-    likelihood = ExtendedLikelihood(
-        Observations.of(catalog, 3, 10, 90, model.completeness),
-        basis,
-        1.1 * LN10,
-        0.005 if blind else None,
-    )
+    data = Observations.of(catalog, Threshold(3, model.completeness), Period(10, 90))
+    if model.completeness:
+        likelihood = ChangingMcLikelihood(data, basis, magnitude_law(model))
+    else:
+        likelihood = ExtendedLikelihood(data, basis, 0.005 if blind else None)
     params = np.array(
         [*(0.5 * np.array(basis.values)), 0.02, 1.5, 0.01, 1.2, *[0.02, 1.1 * LN10] * blind]
     )
@@ -139,6 +150,17 @@ def test_a_changing_mc_recovers_the_parameters(model):
     assert ek.fit_etas(catalog, mc={0: 3.8, 5000: 3}).n_events == len(seen)
     series = ek.estimate_mc_through_time(seen, window=1000, step=1000)
     assert ek.fit_etas(seen, mc=series).model.completeness.values[0] == pytest.approx(3.8, abs=0.11)
+
+
+def test_a_changing_mc_does_not_bias_the_fit(model):
+    scores = []
+    for seed in range(12):
+        events = model.simulate(8000, max_magnitude=7, rng=seed).events
+        seen = ek.Catalog(events.query("t > 6000 or magnitude >= 4"), start=0, end=8000)
+        fit = ek.fit_etas(seen, mc={0: 4, 6000: 3})
+        scores.append((fit.params - [0.5, 0.02, 1.5, 0.01, 1.2]) / fit.stderr)
+    assert (abs(np.mean(scores, axis=0)) < 1).all()
+    assert np.mean(np.abs(scores) < 1.96) > 0.85
 
 
 @pytest.mark.parametrize("kind", ["spline", "steps"])

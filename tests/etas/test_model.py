@@ -10,8 +10,10 @@ from scipy import integrate
 import etaskit as ek
 from etaskit._numerics._elementary import halve
 from etaskit._numerics._exponentials import expand
+from etaskit.catalog.internal import Period
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.temporal._likelihood import run_pass
+from etaskit.magnitudes.internal import Threshold
 from tests import oracles
 
 models = st.builds(
@@ -77,13 +79,16 @@ def test_blocks_join_without_a_seam(model):
     assert model.intensity(catalog, times) == pytest.approx(
         oracles.intensity(model, catalog, times), rel=1e-7
     )
-    sums = run_pass(Observations.of(catalog, 3, 9000, None), np.array([0.5, 0.02, 1.5, 0.01, 1.2]))
+    sums = run_pass(
+        Observations.of(catalog, Threshold(3), Period(9000, catalog.end)),
+        np.array([0.5, 0.02, 1.5, 0.01, 1.2]),
+    )
     assert sums.point().value == pytest.approx(model.log_likelihood(catalog, start=9000), rel=1e-9)
 
 
 @pytest.mark.parametrize("p", [0.7, 1.0, 1.6])
 def test_derivatives_match_finite_differences(simulated, p):
-    data = Observations.of(simulated, 3, 300, 1500)
+    data = Observations.of(simulated, Threshold(3), Period(300, 1500))
     params = np.array([0.4, 0.03, 1.2, 0.02, p])
     point = run_pass(data, params).point()
     for index, step in enumerate(np.diag(params * 1e-5)):

@@ -8,10 +8,12 @@ from scipy import integrate, stats
 
 import etaskit as ek
 from etaskit.catalog._projection import distance
+from etaskit.catalog.internal import Period
 from etaskit.etas.spacetime._events import Events
 from etaskit.etas.spacetime._likelihood import run_pass
 from etaskit.etas.spacetime._settings import Parameters
 from etaskit.etas.spacetime._surface import Surface
+from etaskit.magnitudes.internal import Threshold
 from tests import spacetime_cases
 
 NAMES = Parameters._fields
@@ -73,7 +75,7 @@ def test_likelihood_equals_the_direct_sum():
         )
     catalog = ek.Catalog(catalog, start=0, end=25)
     assert PLANAR.log_likelihood(catalog, start=2) == pytest.approx(wanted, abs=1e-6)
-    events = Events(catalog, 3, BOX, 2, 25)
+    events = Events(catalog, Threshold(3), BOX, Period(2, 25))
     found = run_pass(
         events, np.full(len(events.targets), 1 / 3600), "region", np.array(list(TRUTH.values()))
     )
@@ -99,7 +101,7 @@ def test_shares_on_the_globe():
 
 @pytest.mark.parametrize("where", ["region", "plane"])
 def test_derivatives_match_finite_differences(catalog, where):
-    events, x = Events(catalog, 3, FIJI, 50, 400), np.array(list(TRUTH.values()))
+    events, x = Events(catalog, Threshold(3), FIJI, Period(50, 400)), np.array(list(TRUTH.values()))
     density = np.full(len(events.targets), 1e-4)
     point = run_pass(events, density, where, x).point()
     for k, step in enumerate(np.diag(x * 1e-4)):

@@ -191,7 +191,7 @@ def test_counts_match_the_integral_of_the_rate(off):
     assert stats.kstest(np.interp(drawn, t, integral) / integral[-1], "uniform").pvalue > 0.01
 
 
-@pytest.mark.filterwarnings("ignore:.*(bound|tie in time):etaskit.EtaskitWarning")
+@pytest.mark.filterwarnings("ignore:.*(bound|tie in time|cut above):etaskit.EtaskitWarning")
 def test_both_catalogs_go_through_the_statistics(run, off):
     for catalog, mc in ((run.catalog, 5), (off.catalog, 3.2)):
         fit = ek.fit_etas(catalog, mc=mc)

@@ -8,9 +8,10 @@ import numpy as np
 from etaskit._numerics.internal import omori_integral, omori_quantile
 from etaskit._support.internal import EtaskitError, Floats, Integers
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import Period, at_least, curve_integral, draw_times
-from etaskit.etas.core._model import Model, offspring_per_event
-from etaskit.etas.core._new_events import NewEvents, joined
+from etaskit.catalog.internal import Period, curve_integral, draw_times
+from etaskit.etas.core._model import Model, offspring_per_event, process_of
+from etaskit.etas.core._new_events import BACKGROUND, NewEvents, joined
+from etaskit.etas.core._process import Ancestors
 from etaskit.magnitudes.internal import MagnitudeLaw
 
 
@@ -21,7 +22,9 @@ class Explosion(EtaskitError):
 class Cascade:
     """Draws the events of `runs` independent catalogs, and counts them against the limit.
 
-    With `max_per_run`, a run that passes it stops growing and is marked in `stopped`.
+    With `max_per_run`, a run that passes it is marked in `stopped`, and is then of no use: it lacks
+    events at all times. `CensoredCascade` keeps such a run's early part. The model's instants must
+    be in the days of the history; see `in_days_of`.
     """
 
     def __init__(
@@ -59,7 +62,7 @@ class Cascade:
         every = np.arange(self.runs)
         run = np.repeat(every, self._counts(np.full(self.runs, rate * (last - first)), every))
         t = self.rng.uniform(first, last, len(run))
-        return NewEvents(t, self.law.sample(len(run), self.rng), np.full(len(run), -1), run)
+        return NewEvents(t, self.law.sample(len(run), self.rng), np.full(len(run), BACKGROUND), run)
 
     def steady(self) -> NewEvents:
         """The model's own background."""
@@ -71,40 +74,52 @@ class Cascade:
         events = self.background(self.start, self.end, self.model.mu * mean)
         return events._replace(t=draw_times(shape, period, len(events.t), self.rng))
 
-    def inherited(self, history: Catalog) -> NewEvents:
+    def inherited(self, past: Ancestors) -> NewEvents:
         """The offspring of past events, which all runs share."""
-        rows = np.flatnonzero(at_least(history["magnitude"].to_numpy(), self.law.smallest))
-        past = NewEvents(
-            history["t"].to_numpy()[rows], history["magnitude"].to_numpy()[rows], rows, rows
-        )
-        parents = np.repeat(
-            np.arange(len(rows)), self._counts(self.runs * self._expected(past), None)
-        )
+        expected = self.runs * self._offspring(past.t, past.productivity, self.end)
+        parents = np.repeat(np.arange(len(past.t)), self._counts(expected, None))
         run = self.rng.integers(self.runs, size=len(parents))
         self.sizes += np.bincount(run, minlength=self.runs)
-        return self._children(past.t[parents], rows[parents], run)
+        return self._children(past.t[parents], past.row[parents], run)
 
     def grow(self, sources: Sequence[NewEvents], history: Catalog) -> list[NewEvents]:
         """Every generation, from the unprovoked `sources` on."""
-        generations, inherited = [joined(sources)], [self.inherited(history)]
-        position = len(history)  # of the last generation's first event
+        return self._grow(sources, process_of(self.model, history).ancestors(), len(history))
+
+    def _grow(self, sources: Sequence[NewEvents], past: Ancestors, rows: int) -> list[NewEvents]:
+        generations, inherited = [joined(sources)], [self.inherited(past)]
         while len(generations[-1].t) or inherited:
-            last = generations[-1]
-            rows = np.repeat(np.arange(len(last.t)), self._counts(self._expected(last), last.run))
-            generations.append(
-                joined([self._children(last.t[rows], position + rows, last.run[rows]), *inherited])
-            )
-            position, inherited = position + len(last.t), []
+            expected, last = self._expected(generations, rows), generations[-1]
+            parents = np.repeat(np.arange(len(last.t)), self._counts(expected, last.run))
+            position = rows + sum(
+                len(each.t) for each in generations[:-1]
+            )  # of the last one's first event
+            children = self._children(last.t[parents], position + parents, last.run[parents])
+            generations.append(joined([children, *inherited]))
+            inherited = []
         return generations
 
-    def _expected(self, events: NewEvents) -> Floats:
-        model = self.model
-        productivity = model.A * np.exp(model.alpha * (events.magnitude - self.law.smallest))
-        first, last = np.maximum(self.start - events.t, 0), self.end - events.t
-        return productivity * omori_integral(first, last, model.c, model.p)
+    def _expected(self, generations: list[NewEvents], rows: int) -> Floats:
+        """The offspring to draw for each event of the last generation. The history has so many `rows`."""
+        last = generations[-1]
+        return self._offspring(last.t, self._productivity(last.magnitude), self._end_of(last.run))
+
+    def _end_of(self, run: Integers) -> Floats | float:
+        """The day up to which these runs are simulated."""
+        return self.end
+
+    def _productivity(self, magnitude: Floats) -> Floats:
+        return self.model.A * np.exp(self.model.alpha * (magnitude - self.model.mc))
+
+    def _offspring(self, t: Floats, productivity: Floats, end: Floats | float) -> Floats:
+        """Expected from the start to `end`, before any taper thins them."""
+        first = np.maximum(self.start - t, 0)
+        return productivity * omori_integral(
+            first, np.maximum(end - t, first), self.model.c, self.model.p
+        )
 
     def _children(self, born: Floats, parent: Integers, run: Integers) -> NewEvents:
-        first, last = np.maximum(self.start - born, 0), self.end - born
+        first, last = np.maximum(self.start - born, 0), self._end_of(run) - born
         lag = omori_quantile(self.rng.random(len(born)), first, last, self.model.c, self.model.p)
         times = np.maximum(born + lag, np.nextafter(born, np.inf)).clip(self.start, self.end)
         if (tau := self.model.tau) < np.inf:  # a taper thins the offspring

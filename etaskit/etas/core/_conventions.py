@@ -86,7 +86,8 @@ def from_convention(convention: str, given: Mapping[str, float], mc: float) -> R
     factor = _factor(
         convention, alpha, checks.number("c", c, above=0), p, checks.number("mc", mc), given
     )
-    return {"mu": mu, "A": theirs * factor, "alpha": alpha, "c": c, "p": p}
+    rounding = {"bin_width": given.get("delta_m", 0.1)} if convention == "lmizrahi" else {}
+    return {"mu": mu, "A": theirs * factor, "alpha": alpha, "c": c, "p": p} | rounding
 
 
 def spatial_from(convention: str, given: Mapping[str, float], mc: float) -> Record:

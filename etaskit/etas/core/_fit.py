@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
@@ -14,11 +15,19 @@ from etaskit._numerics.internal import Coordinates
 from etaskit._support.internal import Displayed, Floats, InputError, Record, Settings, Summary
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period, axis_of
-from etaskit.etas.core._model import Model, is_endless, lifetime, process_of
+from etaskit.etas.core._model import (
+    Model,
+    in_days_of,
+    lifetime,
+    magnitude_law,
+    offspring_per_event,
+    process_of,
+    with_rounding,
+)
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.core._parameters import PARAMETERS
 from etaskit.etas.core._settings import FitSettings
-from etaskit.magnitudes.internal import LN10, MagnitudeLaw, estimate_beta
+from etaskit.magnitudes.internal import LN10, MagnitudeLaw, Threshold, estimate_beta
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +37,7 @@ class Smoothing(Settings):
     smoothness: float
     parameters: float  # the effective number
     log_stderr: Floats  # of the rate at each knot
+    penalty: float = 0.0  # what the search took off the log-likelihood for roughness
 
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
@@ -85,14 +95,13 @@ class Fit(Displayed, ABC):
 
     @property
     def branching_ratio(self) -> float:
-        """Mean direct offspring per event, anywhere, for the magnitudes of the events scored.
+        """Mean direct offspring per event, anywhere, within the length of the period that was fitted.
 
-        Where p <= 1 and there is no taper, it counts offspring within the length of the period;
-        otherwise all of them.
+        It averages over the magnitudes of the events scored. Later offspring are left out, since the
+        events say nothing of them, and near p = 1 they would swamp the rest.
         """
-        horizon = self.end - self.start if is_endless(self.model) else math.inf
         productivity = process_of(self.model, self.catalog).mean_productivity(period_of(self))
-        return productivity * lifetime(self.model, horizon)
+        return productivity * lifetime(self.model, self.end - self.start)
 
     @abstractmethod
     def _settings(self) -> FitSettings:
@@ -104,7 +113,9 @@ class Fit(Displayed, ABC):
 
     def _described(self, title: str, more: dict[str, str]) -> Summary:
         outcome = "converged" if self.converged else "NOT converged"
+        ratio, days = self.branching_ratio, self.end - self.start
         facts = {
+            "branching ratio": f"{ratio:.3g} (within {days:g} days)",
             "period": axis_of(self.catalog).describe(self.start, self.end),
             "method": f"{self.method}, {outcome} after {self.iterations} iterations",
             "log-likelihood": f"{self.log_likelihood:.3f}",
@@ -115,7 +126,26 @@ class Fit(Displayed, ABC):
         table["unit"] = [PARAMETERS[name].unit for name in table.index]
         if status:
             table["note"] = [status.get(name, "") for name in table.index]
-        return Summary(title, more | facts, table, self.cautions)
+        return Summary(title, more | facts, table, (*self.cautions, *self._explosion(ratio, days)))
+
+    def _explosion(self, observed_ratio: float, days: float) -> list[str]:
+        """A caution if simulations as long as the period would grow without end."""
+        if observed_ratio >= 1:
+            return [
+                f"the branching ratio is 1 or more, so simulations of {days:g} days will explode"
+            ]
+        ratio = offspring_per_event(
+            self.model, law := magnitude_law(self.model, None, max(9.5, self.model.mc + 3)), days
+        )
+        if ratio < 1:
+            return []
+        return [
+            f"with b = {law.b_value:.3g} and magnitudes up to {law.largest:g}, the branching ratio is "
+            f"{ratio:.3g}, so long simulations may explode; give them a realistic b_value and max_magnitude"
+        ]
+
+
+SomeFit = TypeVar("SomeFit", bound=Fit)
 
 
 def model_of(given: object) -> Model:
@@ -153,8 +183,19 @@ def search_space(fit: Fit) -> Coordinates:
 
 
 def observed_law(fit: Fit) -> MagnitudeLaw:
-    """The magnitude law of the fit's own events: their b-value, cut off at the largest."""
+    """The magnitude law of the fit's own events: their b-value and rounding, up to the largest."""
     model = fit.model
-    data = Observations.of(fit.catalog, model.mc, fit.start, fit.end, model.completeness)
+    threshold = Threshold.of(model.completeness or model.mc, fit.catalog, fit.end)._replace(
+        mc=model.mc
+    )
+    data = Observations.of(fit.catalog, threshold, period_of(fit))
     beta = LN10 * model.b_value if model.b_value else estimate_beta(data.above_completeness)
-    return MagnitudeLaw(beta, model.mc, model.mc + float(data.excess[data.history :].max()) + 1e-9)
+    law = MagnitudeLaw(beta, threshold.smallest, math.inf, threshold.grid.width)
+    return law.up_to(model.mc + float(data.excess[data.history :].max()))
+
+
+def tied_to_its_catalog(fit: SomeFit) -> SomeFit:
+    """The fit, with its model told the rounding and the time origin of its catalog."""
+    model = fit.model
+    grid = Threshold.of(model.completeness or model.mc, fit.catalog, fit.end).grid
+    return replace(fit, model=in_days_of(with_rounding(model, grid), fit.catalog))

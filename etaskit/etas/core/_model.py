@@ -9,12 +9,26 @@ from typing import Any, TypeVar
 import numpy as np
 
 from etaskit._numerics.internal import omori_integral, tapered_integrals
-from etaskit._support.internal import Floats, InputError, Instant, checks
+from etaskit._support.internal import Floats, InputError, Instant, Record, checks, warn_of
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import Curve, axis_of, require_catalog, window_of
+from etaskit.catalog.internal import (
+    Curve,
+    TimeAxis,
+    axis_of,
+    observed_period,
+    on_axis,
+    require_catalog,
+)
 from etaskit.etas.core._parameters import check_parameter
-from etaskit.etas.core._process import Process
-from etaskit.magnitudes.internal import MagnitudeLaw, Threshold
+from etaskit.etas.core._process import Ancestors, Process
+from etaskit.magnitudes.internal import Grid, MagnitudeLaw, Threshold
+
+
+class _Fallback(float):
+    """A default that gives way to the model's own value, as the same number given by a user does not."""
+
+
+OWN_B_VALUE = _Fallback(1.0)
 
 
 class Model(ABC):
@@ -36,15 +50,32 @@ class Model(ABC):
     blind_time: float = 0.0
     completeness: Curve | None = None
     b_value: float | None = None
+    bin_width: float = 0.0
+    bin_offset: float = 0.0
 
     @abstractmethod
     def _given(self, catalog: Catalog) -> Process:
         """See `process_of`."""
 
+    def _on_axis(self, axis: TimeAxis) -> Record:
+        """The fields that hold instants and must change to suit `axis`; see `in_days_of`."""
+        curves = {"background": self.background, "completeness": self.completeness}
+        moved = {name: on_axis(curve, axis) for name, curve in curves.items() if curve is not None}
+        return {name: curve for name, curve in moved.items() if curve is not curves[name]}
+
     def _check_parameters(self, names: Sequence[str]) -> None:
         for name in names:
             object.__setattr__(self, name, check_parameter(name, getattr(self, name)))
         object.__setattr__(self, "mc", checks.number("mc", self.mc, at_least=-15, at_most=15))
+        width = checks.number("bin_width", self.bin_width, at_least=0, at_most=2)
+        if 0 < width < 1e-4:
+            raise InputError(f"bin_width must be 0, or at least 0.0001; got {width:g}")
+        object.__setattr__(self, "bin_width", width)
+        object.__setattr__(
+            self,
+            "bin_offset",
+            checks.number("bin_offset", self.bin_offset, at_least=-15, at_most=15),
+        )
 
     def expected_count(self, catalog: Catalog, start: Any, end: Any) -> Any:
         """The integral of the intensity from `start` to `end`, which may be arrays.
@@ -69,14 +100,21 @@ class Model(ABC):
         With a blind time, magnitudes are scored too, less their best plain Gutenberg-Richter score,
         so that the result compares with a plain model's.
         """
-        return process_of(self, catalog).log_likelihood(window_of(catalog).period(start, end))
+        period, cautions = observed_period(catalog, start, end)
+        warn_of(cautions)
+        return process_of(self, catalog).log_likelihood(period)
 
     def branching_ratio(
-        self, *, b_value: float = 1.0, max_magnitude: float = 9.5, horizon: float | None = None
+        self,
+        *,
+        b_value: float = OWN_B_VALUE,
+        max_magnitude: float = 9.5,
+        horizon: float | None = None,
     ) -> float:
         """The mean number of direct offspring of an event, anywhere, within `horizon` days of it.
 
-        Magnitudes follow the truncated Gutenberg-Richter law. The horizon is unlimited by default.
+        Magnitudes follow the law that `simulate` draws from: b is by default the model's own, and 1
+        only if it has none. The horizon is unlimited by default.
         It must be given when p <= 1 and there is no taper, since the ratio is then infinite.
         """
         law = magnitude_law(self, b_value, max_magnitude)
@@ -94,22 +132,44 @@ AnyModel = TypeVar("AnyModel", bound=Model)
 
 def process_of(model: Model, catalog: Catalog) -> Process:
     """The model, given the events of `catalog`."""
-    return model._given(require_catalog(catalog))  # noqa: SLF001
+    return in_days_of(model, require_catalog(catalog))._given(catalog)  # noqa: SLF001
 
 
-def with_parameters(model: AnyModel, values: Mapping[str, float]) -> AnyModel:
+def in_days_of(model: AnyModel, catalog: Catalog) -> AnyModel:
+    """The same model, with every instant that it holds on the catalog's time axis."""
+    moved = model._on_axis(axis_of(catalog))  # noqa: SLF001
+    return with_parameters(model, moved) if moved else model
+
+
+def with_parameters(model: AnyModel, values: Mapping[str, object]) -> AnyModel:
     """The same model with other values of some parameters."""
     return dataclasses.replace(model, **values)  # type: ignore[type-var]
 
 
 def threshold_of(model: Model) -> Threshold:
     """The magnitudes that the model records."""
-    return Threshold(model.mc, model.completeness)
+    return Threshold(model.mc, model.completeness, Grid(model.bin_width, model.bin_offset))
 
 
-def magnitude_law(model: Model, b_value: float, max_magnitude: float) -> MagnitudeLaw:
-    """The law of the model's magnitudes, for a user's arguments."""
-    return MagnitudeLaw.checked(b_value, model.mc, max_magnitude)
+def recorded_ancestors(model: Model, catalog: Catalog) -> Ancestors:
+    """The catalog's complete events, as sources of later ones."""
+    t, magnitude = catalog["t"].to_numpy(), catalog["magnitude"].to_numpy()
+    rows = np.flatnonzero(threshold_of(model).reached(t, magnitude))
+    return Ancestors(t[rows], model.A * np.exp(model.alpha * (magnitude[rows] - model.mc)), rows)
+
+
+def magnitude_law(
+    model: Model, b_value: float | None = None, max_magnitude: float = math.inf
+) -> MagnitudeLaw:
+    """The law of the model's magnitudes. The b-value is by default the model's, or else 1."""
+    if b_value is None or b_value is OWN_B_VALUE:
+        b_value = model.b_value or 1.0
+    return MagnitudeLaw.checked(b_value, model.mc, max_magnitude, threshold_of(model).grid)
+
+
+def with_rounding(model: AnyModel, grid: Grid) -> AnyModel:
+    """The same model, for magnitudes that are listed on `grid`."""
+    return with_parameters(model, {"bin_width": grid.width, "bin_offset": grid.offset})
 
 
 def is_endless(model: Model) -> bool:
@@ -117,17 +177,23 @@ def is_endless(model: Model) -> bool:
     return model.p <= 1 and model.tau == math.inf
 
 
-def lifetime(model: Model, days: float) -> float:
-    """The integral of the Omori kernel, with its taper, over the first `days`."""
+def kernel_integral(model: Model, first: Floats, last: Floats) -> Floats:
+    """The integral of the Omori kernel, with its taper, between two lags."""
     if model.tau == math.inf:
-        return float(omori_integral(0, days, model.c, model.p))
-    last = np.array([min(days, 40 * model.tau)])
-    return float(tapered_integrals(np.zeros(1), last, model.c, model.p, model.tau)[()][0])
+        return omori_integral(first, last, model.c, model.p)
+    first, last = np.minimum([first, last], 40 * model.tau)
+    return tapered_integrals(first, last, model.c, model.p, model.tau)[()]
+
+
+def lifetime(model: Model, days: float) -> float:
+    """The same, over the first `days`."""
+    return kernel_integral(model, np.zeros(1), np.array([days])).item()
 
 
 def offspring_per_event(model: Model, law: MagnitudeLaw, days: float) -> float:
     """The branching ratio within `days`, for magnitudes that follow `law`."""
-    return model.A * law.mean_growth(model.alpha) * lifetime(model, days)
+    at_smallest = model.A * math.exp(model.alpha * (law.smallest - model.mc))
+    return at_smallest * law.mean_growth(model.alpha) * lifetime(model, days)
 
 
 def float_or_array(values: Floats) -> Floats | float:

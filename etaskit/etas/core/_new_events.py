@@ -7,13 +7,15 @@ import numpy as np
 
 from etaskit._support.internal import Floats, Integers
 
+BACKGROUND, MISSED = -1, -2  # in the place of a parent: none, and an event that the history lacks
+
 
 class NewEvents(NamedTuple):
     """Simulated events, in the order they were made."""
 
     t: Floats
     magnitude: Floats
-    parent: Integers  # position among all events, history first; -1 for none
+    parent: Integers  # position among all events, history first
     run: Integers
 
 

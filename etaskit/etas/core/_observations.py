@@ -4,17 +4,10 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from etaskit._support.internal import Floats, Instant
+from etaskit._support.internal import Floats
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import (
-    Curve,
-    ObservedWindow,
-    Period,
-    require_catalog,
-    rows_in,
-    window_of,
-)
-from etaskit.magnitudes.internal import Threshold
+from etaskit.catalog.internal import Period, rows_in
+from etaskit.magnitudes.internal import Threshold, cut_above_mc, fading_near_mc
 
 _FEW_EVENTS = 50
 
@@ -27,29 +20,17 @@ class Observations(NamedTuple):
     history: int
     start: float
     end: float
-    steps: Curve | None = None  # how far completeness lies above mc, through time
-    shortfall: Floats | None = None  # the same, at each event
-    half_bin: float = 0.0  # how far below mc a magnitude may have been before rounding
+    first: float  # the day on which the catalog begins
+    threshold: Threshold
 
     @classmethod
-    def of(
-        cls,
-        catalog: Catalog,
-        mc: float,
-        start: Instant | None,
-        end: Instant | None,
-        completeness: Curve | None = None,
-    ) -> Self:
-        period = window_of(require_catalog(catalog)).period(start, end)
+    def of(cls, catalog: Catalog, threshold: Threshold, period: Period) -> Self:
         known = slice(rows_in(catalog, period).stop)
         t, magnitude = catalog["t"].to_numpy()[known], catalog["magnitude"].to_numpy()[known]
-        complete = Threshold(mc, completeness).reached(t, magnitude)
-        t, excess = t[complete], magnitude[complete] - mc
-        data = cls(t, excess, int(np.searchsorted(t, period.start)), *period)
-        if completeness is None:
-            return data
-        steps = Curve(t=completeness.t, values=[value - mc for value in completeness.values])
-        return data._replace(steps=steps, shortfall=steps(t))
+        complete = threshold.reached(t, magnitude)
+        t, excess = t[complete], magnitude[complete] - threshold.mc
+        history = int(np.searchsorted(t, period.start))
+        return cls(t, excess, history, period.start, period.end, catalog.start, threshold)
 
     @property
     def targets(self) -> int:
@@ -69,19 +50,25 @@ class Observations(NamedTuple):
         return self.end - self.start
 
     @property
+    def shortfall(self) -> Floats:
+        """How far completeness lay above its lowest, at each event."""
+        steps = self.threshold.shortfall
+        return np.zeros(len(self.t)) if steps is None else steps(self.t)
+
+    @property
     def above_completeness(self) -> Floats:
-        """Each target's magnitude above the completeness of its time."""
-        return (self.excess - (0 if self.shortfall is None else self.shortfall))[self.history :]
+        """Each target's magnitude above the least complete one of its time."""
+        return self.threshold.excess(
+            self.target_times, self.excess[self.history :] + self.threshold.mc
+        )
 
-    def detection_steps(self, beta: float) -> tuple[Floats, Floats]:
-        """Edges that divide the period, and the share of events recorded between each two."""
-        if self.steps is None:
-            return np.array([self.start, self.end]), np.ones(1)
-        edges = np.unique(np.clip([self.start, *self.steps.t, self.end], self.start, self.end))
-        return edges, np.exp(-beta * self.steps(edges[:-1]))
+    @property
+    def above_floor(self) -> Floats:
+        """The same, counted from the least magnitude before rounding."""
+        return self.above_completeness + self.threshold.grid.width / 2
 
-    def cautions(self, window: ObservedWindow) -> list[str]:
-        """What is doubtful about fitting these events."""
+    def cautions(self, allows_missing: bool = False) -> list[str]:
+        """What is doubtful about fitting these events, to a model that may allow for missing ones."""
         cautions = []
         if self.targets < _FEW_EVENTS:
             cautions.append(f"only {self.targets} events were scored, too few to trust the errors")
@@ -90,10 +77,5 @@ class Observations(NamedTuple):
                 f"{ties:,} events tie in time with the event before; tied events do not trigger "
                 "each other, so c cannot be resolved below the precision of the times"
             )
-        unobserved = window.unobserved(self.period)
-        if unobserved > 0.01 * self.duration and unobserved * self.targets > 10 * self.duration:
-            cautions.append(
-                f"{unobserved:g} days of the period lie outside the catalog's window, and count as "
-                "days without events; check start= and end="
-            )
-        return cautions
+        check = cut_above_mc if allows_missing else fading_near_mc
+        return cautions + check(self.above_completeness)

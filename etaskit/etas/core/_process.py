@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,14 @@ from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period
 from etaskit.etas.core._new_events import NewEvents
 from etaskit.etas.core._observations import Observations
+
+
+class Ancestors(NamedTuple):
+    """What triggers the time after a catalog."""
+
+    t: Floats
+    productivity: Floats  # A exp(alpha (M - mc))
+    row: Integers  # of the catalog, or MISSED for the sum of some events that it lacks
 
 
 class Process(ABC):
@@ -40,6 +49,10 @@ class Process(ABC):
     @abstractmethod
     def mean_productivity(self, period: Period) -> float:
         """The mean of ``A exp(alpha (M - mc))`` over the events of `period`."""
+
+    @abstractmethod
+    def ancestors(self) -> Ancestors:
+        """All that triggers after the catalog's end."""
 
     @abstractmethod
     def background_probability(self) -> Floats:

@@ -8,11 +8,11 @@ import pandas as pd
 
 from etaskit._support.internal import InputError, Instant, Integers, checks
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import axis_of, no_history, require_catalog, trusted
+from etaskit.catalog.internal import axis_of, no_history, require_catalog, trusted, window_of
 from etaskit.etas.core._cascade import Cascade
 from etaskit.etas.core._detection import misses_events, recorded
-from etaskit.etas.core._model import Model, process_of
-from etaskit.etas.core._new_events import NewEvents, joined
+from etaskit.etas.core._model import Model, in_days_of, process_of
+from etaskit.etas.core._new_events import BACKGROUND, MISSED, NewEvents, joined
 from etaskit.magnitudes.internal import MagnitudeLaw
 
 Transient: TypeAlias = tuple[Instant, Instant, float]
@@ -30,7 +30,7 @@ def simulate(
 ) -> Catalog:
     """See `ETAS.simulate`."""
     history = no_history() if history is None else require_catalog(history, "history")
-    start = history.end
+    model, start = in_days_of(model, history), history.end
     end = start + checks.number("duration", duration, above=0)
     limit = checks.count("max_events", max_events, at_least=1, at_most=10**9)
     cascade = Cascade(model, law, (start, end), rng, max_events=limit)
@@ -47,9 +47,11 @@ def simulate(
         table["transient"] = (order >= len(steady.t)) & (order < unprovoked)
     if misses_events(model):
         t, magnitude = (np.append(history[name], table[name]) for name in ("t", "magnitude"))
-        table = table[recorded(model, t, magnitude)[len(history) :]].reset_index(drop=True)
+        table = table[recorded(model, law, t, magnitude, rng)[len(history) :]].reset_index(
+            drop=True
+        )
     axis = axis_of(history)
-    if axis.origin is not None:
+    if "time" in history:
         table.insert(1, "time", axis.timeline(table["t"].to_numpy())["time"])
     return trusted(table, axis, start, end)
 
@@ -61,7 +63,7 @@ def _in_time_order(generations: list[NewEvents], past: int) -> tuple[pd.DataFram
     if (np.diff(t[order]) == 0).any():  # only then is the slower, stable sort needed
         order = np.argsort(t, kind="stable")
     numbers = past + np.arange(len(t))
-    renumbered = np.append(np.arange(past + len(t)), -1)  # the last entry serves parent -1
+    renumbered = np.r_[np.arange(past + len(t)), MISSED, BACKGROUND]  # those two index from the end
     renumbered[past + order] = numbers
     depth = np.repeat(np.arange(len(generations)), [len(each.t) for each in generations])
     columns = {
@@ -82,8 +84,8 @@ def _transients(
         raise InputError(f"transient must be (start, end, rate) or a list of them: {transient!r}")
     result = []
     for begins, ends, rate in table.reshape(-1, 3):
-        first = axis_of(history).day(begins, "a transient's start")
-        last = axis_of(history).day(ends, "a transient's end")
+        first = window_of(history).day(begins, "a transient's start")
+        last = window_of(history).day(ends, "a transient's end")
         if not history.end <= first < last <= end:
             raise InputError(
                 f"the transient from day {first:g} to {last:g} must run forward, inside the "

@@ -28,7 +28,8 @@ class FitWithInference(Fit):
     def profile(self, *, level: float = 0.95) -> pd.DataFrame:
         """Profile-likelihood intervals: each free parameter's ``estimate``, ``low`` and ``high``.
 
-        An end that the likelihood does not limit is the parameter's bound.
+        An end that the likelihood does not limit is the parameter's bound. With a varying background
+        the smoothness is held, and mu has no interval: see `ETASFit.background` for its band.
         """
         return profile(self, level)
 

@@ -7,7 +7,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Floats, InputError, Seed, checks, progress_bar, require, warn
+from etaskit._support.internal import (
+    Floats,
+    InputError,
+    Seed,
+    checks,
+    progress_bar,
+    require,
+    warn_of,
+)
 from etaskit.etas.core._fit import Fit, period_of, search_space
 from etaskit.etas.core._model import process_of, with_parameters
 from etaskit.etas.inference._samples import ParameterSamples
@@ -89,8 +97,7 @@ def posterior(
         if settled
         else [f"the chains are worth only {worth:.0f} draws, and may not have settled"]
     )
-    for caution in cautions:
-        warn(caution)
+    warn_of(cautions)
     samples = pd.DataFrame(
         [values(x) for x in chain[:: max(1, int(memory / 2))].reshape(-1, free.sum())]
     )
@@ -100,4 +107,5 @@ def posterior(
         method="posterior",
         effective_size=worth,
         cautions=tuple(cautions),
+        mc=fit.model.mc,
     )

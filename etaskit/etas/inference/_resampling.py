@@ -10,7 +10,7 @@ import pandas as pd
 
 from etaskit._support.internal import EtaskitError, InputError, Seed, Workers, checks, warn
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import TimeAxis, essentials, history_of, trusted
+from etaskit.catalog.internal import axis_of, essentials, history_of, trusted
 from etaskit.etas.core._fit import Fit, observed_law, period_of, refit, search_space
 from etaskit.etas.core._model import Model, process_of, with_parameters
 from etaskit.etas.core._simulation import simulate
@@ -30,6 +30,7 @@ def bootstrap(fit: Fit, simulations: int, rng: Seed, workers: Workers) -> Parame
         method="bootstrap",
         effective_size=len(samples),
         cautions=tuple(cautions),
+        mc=fit.model.mc,
     )
 
 
@@ -95,4 +96,4 @@ def _replica(fit: Fit, rng: np.random.Generator) -> Catalog:
     )
     tables = [past.events, new.events] if len(past) else [new.events]
     events = pd.concat(tables, join="inner", ignore_index=True)
-    return trusted(events, TimeAxis(), past.start, fit.end)
+    return trusted(events, axis_of(past), past.start, fit.end)

@@ -5,9 +5,12 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Displayed, Summary, storable
+from etaskit._support.internal import Displayed, InputError, Summary, storable
+from etaskit.catalog.internal import MAGNITUDE_TOLERANCE
+from etaskit.etas.core._model import Model
 from etaskit.etas.inference import _plotting
 
 if TYPE_CHECKING:
@@ -29,6 +32,8 @@ class ParameterSamples(Displayed):
     effective_size : float
         How many independent draws they are worth.
     cautions : tuple of str
+    mc : float or None
+        The fit's, to which A refers.
     """
 
     samples: pd.DataFrame
@@ -36,6 +41,7 @@ class ParameterSamples(Displayed):
     method: str
     effective_size: float
     cautions: tuple[str, ...]
+    mc: float | None = None
 
     @property
     def table(self) -> pd.DataFrame:
@@ -58,3 +64,22 @@ class ParameterSamples(Displayed):
             "draws": f"{len(self.samples):,}, worth {self.effective_size:,.0f} independent ones"
         }
         return Summary(f"Parameters by {self.method}", facts, self.table, self.cautions)
+
+
+def sample_cautions(samples: ParameterSamples, model: Model) -> list[str]:
+    """Refuse draws that cannot be this model's, and caution if they are of another fit."""
+    if unknown := [name for name in samples.samples if name not in vars(model)]:
+        raise InputError(
+            f"the samples given as uncertainty= have {unknown}, which this model has not"
+        )
+    if samples.mc is not None and abs(samples.mc - model.mc) > MAGNITUDE_TOLERANCE:
+        raise InputError(
+            f"the samples given as uncertainty= are of a fit with mc={samples.mc:g}, and this one has "
+            f"mc={model.mc:g}; take them from this fit"
+        )
+    own = np.array([getattr(model, name, None) for name in samples.estimate.index], float)
+    if np.allclose(own, samples.estimate, rtol=0.01, atol=0):
+        return []
+    return [
+        "the samples given as uncertainty= are of another fit, whose parameters replace this one's"
+    ]

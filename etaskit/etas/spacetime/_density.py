@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from etaskit._numerics.internal import LN2, VECTORISED, compiled, halve
 from etaskit._support.internal import Floats, storable, thread_map
@@ -12,6 +13,7 @@ from etaskit.etas.spacetime._surface import Surface
 
 _NEIGHBOURS = (2, 3, 5, 8, 12, 20, 30, 50, 80, 130, 200)
 _REACH = 6.5  # bandwidths, beyond which lies 7e-10 of a Gaussian kernel
+_SAME_TIME = 1e-9  # days; more than a change of origin can move a time by rounding
 
 
 @storable("Density")
@@ -24,6 +26,7 @@ class Density:
     bandwidth: Floats
     weight: Floats
     floor: float  # the share that is spread evenly
+    origin: pd.Timestamp | None = None  # from which t counts
 
     def __repr__(self) -> str:
         return f"<{len(self.weight):,} kernels>"
@@ -126,5 +129,5 @@ def _gaussians(kernels: Points, bandwidth: Floats, weight: Floats, points: Point
         peak, steepness = weight[k] / (2 * np.pi * width**2), 1 / (2 * LN2 * width**2)
         for i in range(len(part)):
             height, _ = halve(((x[i] - x0) ** 2 + (y[i] - y0) ** 2 + (z[i] - z0) ** 2) * steepness)
-            part[i] += peak * height if t[i] != when else 0.0
+            part[i] += peak * height if abs(t[i] - when) > _SAME_TIME else 0.0
     return out

@@ -5,6 +5,7 @@ import numpy as np
 from etaskit._numerics.internal import Optimum
 from etaskit._support.internal import Tick
 from etaskit.catalog import Catalog
+from etaskit.catalog.internal import Period
 from etaskit.etas.core._maximum import ONE_PEAK
 from etaskit.etas.spacetime._density import Density, Smoother
 from etaskit.etas.spacetime._events import Events
@@ -16,7 +17,7 @@ _ROUNDS = 60
 
 
 def fit_uniform(
-    catalog: Catalog, mc: float, events: Events, settings: SpaceTimeSettings, tick: Tick
+    catalog: Catalog, events: Events, settings: SpaceTimeSettings, tick: Tick
 ) -> Optimum:
     """The maximum with an even background."""
     region, count = events.surface.region, len(events.targets)
@@ -25,9 +26,11 @@ def fit_uniform(
     x = starting_point(events, space, first_guess)
     if count > _LARGE:
         third = events.t[events.targets[count // 3]]
-        early = Events(catalog, mc, region, events.start, third, settings.cutoff)
+        early = Events(
+            catalog, events.data.threshold, region, Period(events.start, third), settings.cutoff
+        )
         if len(early.targets) > ONE_PEAK and early.duration > 0:
-            rough = fit_uniform(catalog, mc, early, settings, tick)
+            rough = fit_uniform(catalog, early, settings, tick)
             early_space = settings.search_space(early.duration)
             if rough.converged and not early_space.on_bounds(rough.point.x).any():
                 x = space.to_search(early_space.to_params(rough.point.x))

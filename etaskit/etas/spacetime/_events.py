@@ -7,14 +7,15 @@ from typing import TypeVar
 import numpy as np
 
 from etaskit._numerics.internal import tapered_integrals
-from etaskit._support.internal import Floats, InputError, Instant, Integers, thread_map
+from etaskit._support.internal import Floats, InputError, Integers, thread_map
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import at_least, holds
+from etaskit.catalog.internal import Period, at_least, holds
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.spacetime import _pairs
 from etaskit.etas.spacetime._pairs import Points, Shape, Sources
 from etaskit.etas.spacetime._settings import Parameters
 from etaskit.etas.spacetime._surface import Surface
+from etaskit.magnitudes.internal import Threshold
 
 MAX_EVENTS = 500_000
 _PAIRS = 3e7  # in one piece of work
@@ -27,13 +28,13 @@ class Events:
     def __init__(
         self,
         catalog: Catalog,
-        mc: float,
+        threshold: Threshold,
         region: Region,
-        start: Instant | None,
-        end: Instant | None,
+        period: Period,
         cutoff: float | None = None,
     ) -> None:
-        data = Observations.of(catalog, mc, start, end)
+        self.data = data = Observations.of(catalog, threshold, period)
+        mc = threshold.mc
         self.t, self.excess, self.start, self.end = data.t, data.excess, data.start, data.end
         self.surface = Surface(region)
         complete = at_least(catalog["magnitude"].to_numpy(), mc)
@@ -52,7 +53,7 @@ class Events:
     def in_region(self) -> Observations:
         """The times and magnitudes of the events inside the region."""
         t, excess = self.t[self.inside], self.excess[self.inside]
-        return Observations(t, excess, len(t) - len(self.targets), self.start, self.end)
+        return self.data._replace(t=t, excess=excess, history=len(t) - len(self.targets))
 
     def require_few_enough(self) -> None:
         if len(self.t) > MAX_EVENTS:
@@ -62,7 +63,7 @@ class Events:
             )
 
     def sizes(self, params: Parameters) -> Floats:
-        """Each kernel's s, in km2."""
+        """Each kernel's size, in km2."""
         return params.D * np.exp(params.gamma * self.excess)
 
     def shares(self, params: Parameters, integrate: str) -> Floats:

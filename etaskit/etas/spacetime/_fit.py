@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from etaskit._support.internal import Instant, warn
+from etaskit._support.internal import Instant, warn_of
 from etaskit.catalog import Catalog, Region
 from etaskit.etas.core._parameters import Bounds
 from etaskit.etas.spacetime._result import SpaceTimeFit, fit_spacetime
@@ -59,6 +59,5 @@ def fit_spacetime_etas(
     """
     settings = SpaceTimeSettings.among(locals())
     fit = fit_spacetime(catalog, mc, region, settings, start=start, end=end, progress=progress)
-    for caution in fit.cautions:
-        warn(caution)
+    warn_of(fit.cautions)
     return fit

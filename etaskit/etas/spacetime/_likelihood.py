@@ -6,14 +6,17 @@ With u the background's density and g_ij the rate that source i triggers at targ
     ln L     = sum_j ln lambda_j - mu duration - sum_i N_i
 
 N_i is the number of targets that source i is expected to trigger. Write s for a pair's slopes,
-the derivatives of ln g. The chance that i is j's parent is g_ij / lambda_j, and with <.> for a mean
-over parents by that chance::
+the derivatives of ln g; `_pairs` lists them. The chance that i is j's parent is g_ij / lambda_j. The
+background counts as one more parent, whose only slope is 1 / mu. With <.> for a mean over parents::
 
     gradient of ln lambda_j = <s>
     Hessian  of ln lambda_j = <derivatives of s> + <s s'> - <s> <s>'
 
 The first term is what the Hessian would be if parents were known, and the rest is the information
 lost by not knowing them (Louis 1982). EM needs the two apart.
+
+The slope by ln A is 1 and that by alpha is m. So in a sum of products of slopes, the row `LN_A`
+holds the plain sums, and the row `ALPHA` the sums times m.
 """
 
 import itertools

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, Self
+from dataclasses import dataclass, field, replace
+from typing import Any, Self, cast
 
 import numpy as np
 
-from etaskit._support.internal import InputError, Instant, Seed, checks, storable
+from etaskit._support.internal import InputError, Instant, Record, Seed, checks, storable, warn_of
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import axis_of, require_catalog, require_region, window_of
+from etaskit.catalog.internal import TimeAxis, axis_of, observed_period, require_region
 from etaskit.etas.core import _conventions
-from etaskit.etas.core._model import Model, float_or_array, magnitude_law, process_of
+from etaskit.etas.core._belonging import threshold_cautions
+from etaskit.etas.core._model import OWN_B_VALUE, Model, float_or_array, magnitude_law, process_of
 from etaskit.etas.core._simulation import Transient, simulate
 from etaskit.etas.spacetime._density import Density
 from etaskit.etas.spacetime._pairs import Points
@@ -44,6 +45,8 @@ class SpaceTimeETAS(Model):
         With ``"plane"``, all offspring of an event in the region count as inside it.
     density : optional
         The shape of the background, from an adaptive fit. By default it is uniform.
+    bin_width, bin_offset : float
+        The rounding of the magnitudes, as in `ETAS`.
 
     Examples
     --------
@@ -70,6 +73,8 @@ class SpaceTimeETAS(Model):
     tau: float = math.inf
     integrate: str = "region"
     density: Density | None = None
+    bin_width: float = 0.0
+    bin_offset: float = 0.0
 
     def __post_init__(self) -> None:
         self._check_parameters(Parameters._fields)
@@ -102,7 +107,10 @@ class SpaceTimeETAS(Model):
 
         Give the place as ``longitude=`` and ``latitude=``, or ``x=`` and ``y=``, like the region.
         """
-        process, days = self._given(require_catalog(catalog)), axis_of(catalog).days(t, "t")
+        process, days = (
+            cast(SpaceTimeProcess, process_of(self, catalog)),
+            axis_of(catalog).days(t, "t"),
+        )
         if not place:
             rate, _ = process.rates_and_counts(days.ravel())
             return float_or_array(rate.reshape(days.shape))
@@ -125,7 +133,9 @@ class SpaceTimeETAS(Model):
         self, catalog: Catalog, *, start: Instant | None = None, end: Instant | None = None
     ) -> Score:
         """The log-likelihood for each event, split into its temporal and spatial parts."""
-        process, period = process_of(self, catalog), window_of(catalog).period(start, end)
+        period, cautions = observed_period(catalog, start, end)
+        warn_of(cautions + threshold_cautions(self, catalog))
+        process = process_of(self, catalog)
         t = process.scored_times(period)
         if not len(t):
             raise InputError(
@@ -143,7 +153,7 @@ class SpaceTimeETAS(Model):
         self,
         duration: float,
         *,
-        b_value: float = 1.0,
+        b_value: float = OWN_B_VALUE,
         max_magnitude: float = 9.5,
         history: Catalog | None = None,
         transient: Transient | Sequence[Transient] | None = None,
@@ -164,4 +174,11 @@ class SpaceTimeETAS(Model):
 
     def _given(self, catalog: Catalog) -> SpaceTimeProcess:
         params = Parameters(*(getattr(self, name) for name in Parameters._fields))
-        return SpaceTimeProcess(params, self.mc, self.region, self.integrate, self.density, catalog)
+        return SpaceTimeProcess(self, params, self.region, self.integrate, self.density, catalog)
+
+    def _on_axis(self, axis: TimeAxis) -> Record:
+        moved = super()._on_axis(axis)
+        if self.density is not None and axis.origin not in (None, self.density.origin):
+            shift = axis.shift_from(TimeAxis.from_origin(self.density.origin))
+            moved["density"] = replace(self.density, t=self.density.t + shift, origin=axis.origin)
+        return moved

@@ -1,7 +1,17 @@
 """Compiled sums over pairs of a source and a later point.
 
-A source's rate at a point `lag` days later and r km away is
-``peak (1 + lag / c)^-p exp(-decay lag) (1 + r^2 / s)^-q``.
+A source with magnitude m above mc has a kernel of ``size = D exp(gamma m)``. Its rate at a point
+`lag` days later and r km away is::
+
+    g    = A peak (1 + lag / c)^-p exp(-decay lag) (1 + r^2 / size)^-q
+    peak = exp(alpha m) c^-p (q - 1) / (pi size)
+
+With ``w = q r^2 / (size + r^2)``, the derivatives of ln g, its slopes, are::
+
+    by ln A   1                     by ln D    w - 1
+    by alpha  m                     by gamma   m (w - 1)
+    by c      -p / (lag + c)        by q       1 / (q - 1) - ln(1 + r^2 / size)
+    by p      -ln(lag + c)          by decay   -lag
 """
 
 from typing import NamedTuple, TypeAlias
@@ -14,7 +24,6 @@ from etaskit._support.internal import Floats, Integers
 _inlined = compiled(inline=True, fastmath=VECTORISED)
 _TILE = 2048  # sources that stay in cache while every point of a block meets them
 
-# A pair's slopes are the derivatives of the logarithm of its rate by these, in this order.
 SLOPES = ("ln A", "alpha", "c", "p", "ln D", "gamma", "q", "decay")
 Eight: TypeAlias = tuple[float, ...]  # a value for each slope
 
@@ -44,7 +53,7 @@ class Sources(NamedTuple):
     x: Floats
     y: Floats
     z: Floats
-    inverse_size: Floats  # 1 / s
+    inverse_size: Floats  # 1 / size
     peak: Floats  # the rate at no lag and no distance, for A = 1
     excess: Floats  # magnitude above mc
     squared_reach: Floats  # beyond this distance the source does nothing
@@ -79,7 +88,7 @@ def _pair(sources: Sources, i: int, target: _Target, shape: Shape) -> tuple[floa
     squared += (target.z - sources.z[i]) ** 2
     late, far = 1 + lag * (1 / c), 1 + squared * sources.inverse_size[i]
     log_late, log_far = logarithm(late), logarithm(far)
-    weakening, _ = halve((p * log_late + q * log_far + decay * lag) * (1 / LN2))
+    weakening, _ = halve((p * log_late + q * log_far + decay * lag) * (1 / LN2))  # exp(-x)
     rate = sources.peak[i] * weakening
     rate = rate if squared <= sources.squared_reach[i] else 0.0
 
@@ -170,7 +179,10 @@ def rates(sources: Sources, points: Points, earlier: Integers, shape: Shape) -> 
 def parents(
     sources: Sources, points: Points, earlier: Integers, shape: Shape, level: Floats
 ) -> Integers:
-    """Going back in time, the source at which the summed rate passes each point's `level`; else -1."""
+    """Going back in time, the source at which the summed rate passes each point's `level`.
+
+    It is -1 for a level of 0 or less, and the first source if rounding leaves the sum short.
+    """
     out = np.full(len(earlier), -1)
     for j in range(len(earlier)):
         left, i = level[j], earlier[j]

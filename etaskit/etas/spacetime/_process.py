@@ -9,9 +9,10 @@ from etaskit._numerics.internal import triggered
 from etaskit._support.internal import Floats, Integers
 from etaskit.catalog import Catalog, Region
 from etaskit.catalog.internal import Period, window_of
+from etaskit.etas.core._model import Model, recorded_ancestors, threshold_of
 from etaskit.etas.core._new_events import NewEvents, joined
 from etaskit.etas.core._observations import Observations
-from etaskit.etas.core._process import Process
+from etaskit.etas.core._process import Ancestors, Process
 from etaskit.etas.spacetime._density import Density
 from etaskit.etas.spacetime._events import Events, places_of
 from etaskit.etas.spacetime._pairs import Points
@@ -23,8 +24,8 @@ from etaskit.etas.spacetime._surface import Surface
 class SpaceTimeProcess(Process):
     """See `Process`, and `SpaceTimeETAS` for the fields."""
 
+    model: Model
     params: Parameters
-    mc: float
     region: Region
     integrate: str
     density: Density | None
@@ -32,8 +33,12 @@ class SpaceTimeProcess(Process):
 
     def events(self, period: Period | None = None) -> Events:
         """The sources and targets of a period, by default the catalog's window."""
-        start, end = period or window_of(self.catalog).period()
-        return Events(self.catalog, self.mc, self.region, start, end)
+        return Events(
+            self.catalog,
+            threshold_of(self.model),
+            self.region,
+            period or window_of(self.catalog).period(),
+        )
 
     def targets(self, period: Period) -> Observations:
         return self.events(period).in_region()
@@ -73,6 +78,9 @@ class SpaceTimeProcess(Process):
             self.params.A * np.exp(self.params.alpha * events.excess[events.targets]).mean()
         )
 
+    def ancestors(self) -> Ancestors:
+        return recorded_ancestors(self.model, self.catalog)
+
     def background_probability(self) -> Floats:
         events = self.events()
         return _background_share(*self.rates_at(events, events.points))
@@ -88,8 +96,10 @@ class SpaceTimeProcess(Process):
         self, generations: Sequence[NewEvents], rng: np.random.Generator
     ) -> dict[str, Floats]:
         surface, new, past = Surface(self.region), joined(generations), len(self.catalog)
-        excess = np.append(self.catalog["magnitude"], new.magnitude) - self.mc
-        places = np.hstack([places_of(self.catalog, surface, self.mc), np.empty((2, len(new.t)))])
+        excess = np.append(self.catalog["magnitude"], new.magnitude) - self.model.mc
+        places = np.hstack(
+            [places_of(self.catalog, surface, self.model.mc), np.empty((2, len(new.t)))]
+        )
         unprovoked, *offspring = generations
         done = past + len(unprovoked.t)
         places[:, past:done] = self.background_places(surface, done - past, rng)

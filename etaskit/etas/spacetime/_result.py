@@ -17,12 +17,15 @@ from etaskit._support.internal import (
     panels,
     progress_bar,
     storable,
+    warn,
+    warn_of,
 )
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import require_region, window_of
-from etaskit.etas.core._fit import period_of
+from etaskit.catalog.internal import axis_of, observed_period, require_region
+from etaskit.etas.core._belonging import catalog_cautions, fitted_period, has_seen
+from etaskit.etas.core._fit import period_of, tied_to_its_catalog
 from etaskit.etas.core._maximum import Maximum, require_finite
-from etaskit.etas.core._model import process_of
+from etaskit.etas.core._model import in_days_of, process_of, with_rounding
 from etaskit.etas.inference._methods import FitWithInference
 from etaskit.etas.spacetime import _maps
 from etaskit.etas.spacetime._estimate import fit_adaptive, fit_uniform
@@ -31,6 +34,7 @@ from etaskit.etas.spacetime._model import SpaceTimeETAS
 from etaskit.etas.spacetime._process import SpaceTimeProcess
 from etaskit.etas.spacetime._score import Score
 from etaskit.etas.spacetime._settings import SpaceTimeSettings
+from etaskit.magnitudes.internal import Threshold
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -39,7 +43,7 @@ if TYPE_CHECKING:
 _MIN_EVENTS = 20
 
 
-@storable("SpaceTimeFit")
+@storable("SpaceTimeFit", from_format_1=tied_to_its_catalog)
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class SpaceTimeFit(FitWithInference):
     """What `fit_spacetime_etas` found. It has the attributes of `ETASFit`.
@@ -53,7 +57,16 @@ class SpaceTimeFit(FitWithInference):
         self, catalog: Catalog, *, start: Instant | None = None, end: Instant | None = None
     ) -> Score:
         """The temporal and spatial log-likelihood for each event, such as in a held-out period."""
-        return self.model.score(catalog, start=start, end=end)
+        period, cautions = observed_period(catalog, start, end)
+        warn_of(cautions)
+        score = self.model.score(catalog, start=period.start, end=period.end)
+        warn_of(catalog_cautions(self, catalog))
+        fitted = fitted_period(self, catalog)
+        if has_seen(self, catalog, period) and not np.allclose(period, fitted, rtol=0, atol=1e-8):
+            warn(
+                f"the fit has seen {axis_of(catalog).describe(*fitted)}, so this score is not held out"
+            )
+        return score
 
     def grid(self, *, cells: int = 50) -> pd.DataFrame:
         """Counts over the fitted period, in about `cells` by `cells` squares.
@@ -87,7 +100,6 @@ class SpaceTimeFit(FitWithInference):
         facts = {
             "events": f"{self.n_events:,} with M >= {self.model.mc:g} in {self.model.region.area:,.0f} km2",
             "background": "uniform" if self.model.density is None else adaptive,
-            "branching ratio": f"{self.branching_ratio:.3g}",
         }
         return self._described("Space-time ETAS fit", facts)
 
@@ -104,7 +116,9 @@ def fit_spacetime(
 ) -> SpaceTimeFit:
     """`fit_spacetime_etas` without warnings."""
     mc = checks.number("mc", mc, at_least=-15, at_most=15)
-    events = Events(catalog, mc, require_region(region), start, end, settings.cutoff)
+    period, cautions = observed_period(catalog, start, end)
+    threshold = Threshold.of(mc, catalog, period.end)
+    events = Events(catalog, threshold, require_region(region), period, settings.cutoff)
     data = events.in_region()
     if data.targets < _MIN_EVENTS or not np.ptp(data.target_times):
         raise InputError(
@@ -114,7 +128,7 @@ def fit_spacetime(
     events.require_few_enough()
     with progress_bar("Fitting space-time ETAS", None, progress, " passes") as bar:
         found, density = (
-            require_finite(fit_uniform(catalog, mc, events, settings, bar.update)),
+            require_finite(fit_uniform(catalog, events, settings, bar.update)),
             None,
         )
         if settings.background == "adaptive":
@@ -124,6 +138,7 @@ def fit_spacetime(
     model = SpaceTimeETAS(
         **best.values, mc=mc, region=region, integrate=settings.integrate, density=density
     )
+    model = in_days_of(with_rounding(model, threshold.grid), catalog)
     log_likelihood = best.log_likelihood
     if settings.cutoff:  # the search left pairs out
         log_likelihood = process_of(model, catalog).log_likelihood(data.period)
@@ -134,7 +149,7 @@ def fit_spacetime(
         converged=best.converged,
         fixed=best.fixed,
         on_bounds=best.on_bounds,
-        cautions=(*best.cautions(), *data.cautions(window_of(catalog))),
+        cautions=(*best.cautions(), *cautions, *data.cautions()),
         method=settings.method,
         iterations=best.iterations,
         n_events=data.targets,

@@ -1,19 +1,21 @@
 """From a catalog's events to the temporal model that explains them best."""
 
+import math
+
 from etaskit._support.internal import Floats, InputError, Tick
+from etaskit.etas.core._model import with_rounding
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.temporal._extended_fit import Solution, fit_extended
 from etaskit.etas.temporal._likelihood import Pass, run_pass
 from etaskit.etas.temporal._model import ETAS
 from etaskit.etas.temporal._search import MIN_EVENTS, find_maximum
 from etaskit.etas.temporal._settings import TemporalSettings
-from etaskit.magnitudes.internal import LN10, Threshold, estimate_beta, half_bin
+from etaskit.magnitudes.internal import LN10, MagnitudeLaw, estimate_beta
 
 
-def estimate(
-    data: Observations, threshold: Threshold, settings: TemporalSettings, tick: Tick
-) -> tuple[ETAS, Solution]:
+def estimate(data: Observations, settings: TemporalSettings, tick: Tick) -> tuple[ETAS, Solution]:
     """Fit the plain model, and go on from there to any extensions."""
+    threshold = data.threshold
     changing = threshold.steps is not None
     extended = settings.incompleteness or settings.smooths_background or changing
     _require_enough(data, threshold.mc)
@@ -34,14 +36,13 @@ def estimate(
 
     plain = find_maximum(run, data, data.targets, settings)
     if not extended:
-        return ETAS(**plain.values, mc=threshold.mc), Solution(plain)
+        return with_rounding(ETAS(**plain.values, mc=threshold.mc), threshold.grid), Solution(plain)
     beta = estimate_beta(data.above_completeness) if settings.incompleteness or changing else LN10
-    data = data._replace(half_bin=half_bin(data.above_completeness))
-    found = fit_extended(data, plain, beta, settings, tick)
-    values = found.maximum.values | ({"b_value": beta / LN10} if changing else {})
-    return ETAS(
-        **values, mc=threshold.mc, completeness=threshold.steps, background=found.shape
-    ), found
+    law = MagnitudeLaw(beta, threshold.smallest, math.inf, threshold.grid.width)
+    found = fit_extended(data, plain, law, settings, tick)
+    values = found.maximum.values | ({"b_value": law.b_value} if changing else {})
+    model = ETAS(**values, mc=threshold.mc, completeness=threshold.steps, background=found.shape)
+    return with_rounding(model, threshold.grid), found
 
 
 def _require_enough(data: Observations, mc: float) -> None:

@@ -1,4 +1,4 @@
-"""The likelihood with a varying background, a blind time or a changing Mc, still in linear time.
+"""The likelihood with a varying background or a blind time, still in linear time.
 
 The parameters are the background's values at its knots, then A, alpha, c and p, and with a blind
 time that and beta. The true rate is R = background + A g. With a blind time T (Hainzl 2021), an
@@ -13,9 +13,9 @@ import numpy as np
 
 from etaskit._numerics.internal import Point, Triggering, quadrature
 from etaskit._support.internal import Floats, Integers
-from etaskit.catalog.internal import Curve, between_knots
-from etaskit.etas.core._detection import productivities
+from etaskit.catalog.internal import Curve
 from etaskit.etas.core._observations import Observations
+from etaskit.etas.temporal._knots import KnotWeights, days_by_knot
 from etaskit.etas.temporal._likelihood import unpack
 
 _DENSITY = 0.6
@@ -24,43 +24,26 @@ _DENSITY = 0.6
 class ExtendedLikelihood:
     """`scale` is the time over which rates decay after events, or None if there is no blind time."""
 
-    def __init__(self, data: Observations, basis: Curve, beta: float, scale: float | None) -> None:
-        self.data, self.beta, self.blind, self.knots = data, beta, scale is not None, len(basis.t)
-        self.edges, self.detected = data.detection_steps(beta)
-        targets = data.target_times
-        nodes, weights = (
-            quadrature(np.r_[data.start, targets, data.end], scale, _DENSITY)
-            if scale
-            else (np.zeros(0),) * 2
-        )
+    def __init__(self, data: Observations, basis: Curve, scale: float | None) -> None:
+        self.data, self.blind, self.knots = data, scale is not None, len(basis.t)
+        targets, edges = data.target_times, np.r_[data.start, data.target_times, data.end]
+        nodes, weights = quadrature(edges, scale, _DENSITY) if scale else (np.zeros(0),) * 2
         slots = np.searchsorted(targets, nodes)
         self.t = np.insert(targets, slots, nodes)
         self.weight = np.insert(np.zeros(len(targets)), slots, weights)
         self.is_event = np.insert(np.ones(len(targets), bool), slots, False)
-        self.size = np.insert(data.excess[data.history :] + data.half_bin, slots, 0)
-        self.left, self.share = between_knots(basis, self.t)
-        self.cuts = np.append(np.searchsorted(self.t, self.edges[:-1]), len(self.t))
-        fine = np.unique(np.clip([*self.edges, *basis.t], data.start, data.end))
-        middle = (fine[1:] + fine[:-1]) / 2
-        seen = np.diff(fine) * self.detected[np.searchsorted(self.edges, middle) - 1]
-        self.exposure = self._by_knot(*between_knots(basis, middle), seen)
+        self.size = np.insert(data.above_floor, slots, 0)
+        self.basis, self.exposure = KnotWeights.of(basis, self.t), days_by_knot(basis, data.period)
+        # Less the magnitudes' best plain likelihood, so that the plain fit is nested.
         self.constant = (
-            -beta * data.shortfall[data.history :].sum() if data.shortfall is not None else 0.0
+            data.targets * (1 + math.log(data.above_floor.mean())) if self.blind else 0.0
         )
-        if self.blind:
-            # Less the magnitudes' best plain likelihood, so that the plain fit is nested.
-            self.constant = data.targets * (1 + math.log(self.size.sum() / data.targets))
-
-    def _by_knot(self, left: Integers, share: Floats, values: Floats) -> np.ndarray:
-        if self.knots == 1:
-            return values.sum(keepdims=True)
-        total = np.bincount(left, values * (1 - share), self.knots + 1)
-        return (total + np.bincount(left + 1, values * share, self.knots + 1))[:-1]
 
     def __call__(self, params: Floats) -> Point:
         data, k = self.data, self.knots
         A, alpha, c, p = params[k : k + 4]
-        sizes = np.array(productivities(alpha, data.excess, data.shortfall, self.beta))
+        size = np.exp(alpha * data.excess)
+        sizes = np.array([size, size * data.excess, size * data.excess**2])
         memory = Triggering(c, p, min(data.t[0], data.start), data.end)
         for _ in memory.take(data.t[: data.history], sizes[:, : data.history]):
             pass
@@ -69,16 +52,14 @@ class ExtendedLikelihood:
         padded[:, self.is_event] = sizes[:, data.history :]
         value, sums = self.constant, np.zeros(10)
         gradient, hessian = np.zeros(len(params)), np.zeros((len(params), len(params)))
-        for first, last, end, detected in zip(
-            self.cuts[:-1], self.cuts[1:], self.edges[1:], self.detected, strict=True
-        ):
-            for rates in memory.take(self.t[first:last], padded[:, first:last]):
-                value += self._add(
-                    params, slice(first, first + len(rates)), rates, sums, gradient, hessian
-                )
-                first += len(rates)
-            integral = detected * memory.integrate_to(end)
-            value, sums = value - A * integral[0], sums - integral
+        first = 0
+        for rates in memory.take(self.t, padded):
+            value += self._add(
+                params, slice(first, first + len(rates)), rates, sums, gradient, hessian
+            )
+            first += len(rates)
+        integral = memory.integrate_to(data.end)
+        value, sums = value - A * integral[0], sums - integral
         net, slope, curvature = unpack(sums)
         gradient[:k] -= self.exposure
         gradient[k : k + 4] = net, *(A * slope)
@@ -101,11 +82,9 @@ class ExtendedLikelihood:
         hessian: Floats,
     ) -> float:
         """Add one block's terms to `sums`, `gradient` and the upper half of `hessian`."""
-        k, left, share = self.knots, self.left[part], self.share[part]
-        A, levels = params[k], np.append(params[:k], 0)
-        rate = A * rates[:, 0] + (
-            levels[0] if k == 1 else levels[left] * (1 - share) + levels[left + 1] * share
-        )
+        k, basis = self.knots, self.basis.part(part)
+        A = params[k]
+        rate = A * rates[:, 0] + basis.curve(params[:k])
         slopes = rates[:, :4] * [1, A, A, A]
         events = np.flatnonzero(self.is_event[part])
         first, second = np.zeros((2, len(rate)))
@@ -119,15 +98,9 @@ class ExtendedLikelihood:
         sums += np.einsum("i,ij->j", first, rates)
         bent = slopes * second[:, None]
         hessian[k : k + 4, k : k + 4] += slopes.T @ bent
-        gradient[:k] += self._by_knot(left, share, first)
-        hessian[:k, k : k + 4] += np.transpose(
-            [self._by_knot(left, share, column) for column in bent.T]
-        )
-        coupling = np.bincount(left, second * share * (1 - share), k)[:-1] if k > 1 else np.zeros(0)
-        diagonal = (
-            self._by_knot(left, share, second) - np.append(coupling, 0) - np.append(0, coupling)
-        )
-        hessian[:k, :k] += np.diag(diagonal) + np.diag(coupling, 1)
+        gradient[:k] += basis.totals(first)
+        hessian[:k, k : k + 4] += np.transpose([basis.totals(column) for column in bent.T])
+        hessian[:k, :k] += basis.products(second)
         return value
 
     def _add_blind(
@@ -166,7 +139,7 @@ class ExtendedLikelihood:
         hessian[-1, -1] -= len(size) / beta**2 + T * (hiding @ size**2)
         hessian[self.knots : -2, -2:] += (mixed @ slopes).T
         hessian[: self.knots, -2:] += np.transpose(
-            [self._by_knot(self.left[part], self.share[part], row) for row in mixed]
+            [self.basis.part(part).totals(row) for row in mixed]
         )
         return float(
             np.sum(mass * loss) + len(size) * math.log(beta) - beta * size.sum() - T * hiding.sum()

@@ -1,22 +1,24 @@
 """Maximising the extended likelihood, with the background's smoothness chosen from the data."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from etaskit._numerics.internal import Coordinates, Point, Variable, covariance, maximise
-from etaskit._support.internal import Floats, InputError, Tick, checks
+from etaskit._support.internal import Floats, Tick
 from etaskit.catalog.internal import Curve
 from etaskit.etas.core._fit import Smoothing
 from etaskit.etas.core._maximum import Maximum
 from etaskit.etas.core._observations import Observations
+from etaskit.etas.temporal._changing_mc import ChangingMcLikelihood
 from etaskit.etas.temporal._extended import ExtendedLikelihood
+from etaskit.etas.temporal._knots import background_basis, days_by_knot
 from etaskit.etas.temporal._settings import TemporalSettings
-from etaskit.magnitudes.internal import LN10
+from etaskit.magnitudes.internal import LN10, MagnitudeLaw
 
-MAX_KNOTS = 1000
 _STIFFEST = 1e6
 
 
@@ -28,42 +30,22 @@ class Solution(NamedTuple):
     smoothing: Smoothing | None = None
 
 
-def _background_basis(data: Observations, kind: str, knots: Any) -> Curve:
-    """Knots spaced half by time and half by events, so that they crowd where swarms are."""
-    if kind == "constant":
-        return Curve(t=[data.start], values=[1.0])
-    if np.ndim(knots):
-        times = np.unique(knots)
-    else:
-        count = (
-            np.clip(data.targets // 15, 5, 150)
-            if knots is None
-            else checks.count("knots", knots, at_least=2, at_most=MAX_KNOTS)
-        )
-        t = np.r_[data.start, data.target_times, data.end]
-        progress = (t - data.start) / data.duration + np.linspace(0, 1, len(t))
-        times = np.unique(
-            np.interp(np.linspace(0, 2, count, endpoint=kind == "spline"), progress, t)
-        )
-    if not 2 <= len(times) <= MAX_KNOTS:
-        raise InputError(f"knots must be 2 to {MAX_KNOTS} different instants, got {len(times)}")
-    return Curve(
-        t=times.tolist(), values=[1.0] * len(times), kind="linear" if kind == "spline" else "steps"
-    )
-
-
 def fit_extended(
-    data: Observations, plain: Maximum, beta: float, settings: TemporalSettings, tick: Tick
+    data: Observations, plain: Maximum, law: MagnitudeLaw, settings: TemporalSettings, tick: Tick
 ) -> Solution:
     """Start from the `plain` fit's parameters."""
-    basis = _background_basis(data, settings.background, settings.knots)
+    basis = background_basis(data, settings.background, settings.knots)
     knots, space = len(basis.t), settings.search_space(data.duration)
     unfolded = _unfolded(space, knots)
-    start = plain.values | {"blind_time": 3e-4, "beta": beta}
+    start = plain.values | {"blind_time": 3e-4, "beta": law.beta}
     start["mu"] = max(start["mu"], 0.02 * data.targets / data.duration)
     x = unfolded.box.clip(unfolded.to_search(np.array([start[name] for name in unfolded.names])))
     scale = max(start["c"] / 2, 1e-5) if settings.incompleteness else None
-    likelihood = ExtendedLikelihood(data, basis, beta, scale)
+    likelihood: Callable[[Floats], Point] = (
+        ExtendedLikelihood(data, basis, scale)
+        if data.threshold.steps is None
+        else ChangingMcLikelihood(data, basis, law)
+    )
     differences = np.diff(np.eye(knots, len(x)), axis=0)
     roughness, stiffness = differences.T @ differences, settings.smoothness or 10.0
 
@@ -90,20 +72,21 @@ def fit_extended(
             stiffness = float(np.clip((effective - 1) / max(bumpiness, 1e-12), 0.01, _STIFFEST))
         if scale and (c := unfolded.values(x)["c"]) < scale / 4 and scale > 1e-7:
             scale = c / 2  # the quadrature was too coarse for so short a c
-            likelihood = ExtendedLikelihood(data, basis, beta, scale)
+            likelihood = ExtendedLikelihood(data, basis, scale)
         elif abs(math.log(stiffness / used)) < 0.03 or effective - 1 < 0.05:
             break
 
     found = Maximum.at(best, unfolded)._replace(
         log_likelihood=best.point.value + used * bumpiness / 2
     )
-    whole = ExtendedLikelihood(data._replace(steps=None, shortfall=None), basis, beta, None)
-    maximum = _folded(found, space, whole.exposure / data.duration)
+    maximum = _folded(found, space, days_by_knot(basis, data.period) / data.duration)
     if knots == 1:
         return Solution(maximum)
     levels = found.params[:knots] / max(maximum.values["mu"], 1e-300)
     errors = np.sqrt(np.diag(spread)[:knots])
-    smoothing = Smoothing(smoothness=used, parameters=effective, log_stderr=errors)
+    smoothing = Smoothing(
+        smoothness=used, parameters=effective, log_stderr=errors, penalty=used * bumpiness / 2
+    )
     return Solution(maximum, replace(basis, values=levels.tolist()), smoothing)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from etaskit._support.internal import Instant, warn
+from etaskit._support.internal import Instant, warn_of
 from etaskit.catalog import Catalog
 from etaskit.etas.core._parameters import Bounds
 from etaskit.etas.temporal._result import ETASFit, fit_temporal
@@ -79,6 +79,5 @@ def fit_etas(
     """
     settings = TemporalSettings.among(locals())
     fit = fit_temporal(catalog, mc, settings, start=start, end=end, progress=progress)
-    for caution in fit.cautions:
-        warn(caution)
+    warn_of(fit.cautions)
     return fit

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any, Self, cast
 
-from etaskit._support.internal import InputError, Instant, Seed, checks, storable
+from etaskit._support.internal import InputError, Instant, Seed, checks, storable, warn_of
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import Curve, axis_of, require_catalog, window_of
+from etaskit.catalog.internal import Curve, axis_of, observed_period, require_catalog
 from etaskit.etas.core import _conventions
+from etaskit.etas.core._belonging import threshold_cautions
 from etaskit.etas.core._model import Model, float_or_array, magnitude_law, process_of
 from etaskit.etas.core._parameters import TEMPORAL
 from etaskit.etas.core._simulation import Transient, simulate
@@ -44,6 +45,9 @@ class ETAS(Model):
         Steps in the magnitude, at or above `mc`, below which events go unrecorded.
     b_value : float, optional
         Needed with either of the last two. Rates and counts are then of recorded events.
+    bin_width, bin_offset : float
+        If the catalog lists only the magnitudes ``bin_offset + k bin_width``, simulations do too.
+        A fit finds these. By default magnitudes are continuous.
 
     Examples
     --------
@@ -64,6 +68,8 @@ class ETAS(Model):
     blind_time: float = 0.0
     completeness: Curve | None = None
     b_value: float | None = None
+    bin_width: float = 0.0
+    bin_offset: float = 0.0
 
     def __post_init__(self) -> None:
         self._check_parameters((*TEMPORAL, "blind_time"))
@@ -96,13 +102,17 @@ class ETAS(Model):
     def intensity(self, catalog: Catalog, t: Any) -> Any:
         """The rate in events a day at `t`, one instant or an array of them in any order."""
         days = axis_of(require_catalog(catalog)).days(t, "t")
-        return float_or_array(self._given(catalog).rates(days.ravel()).reshape(days.shape))
+        return float_or_array(
+            cast(TemporalProcess, process_of(self, catalog)).rates(days.ravel()).reshape(days.shape)
+        )
 
     def diagnose(
         self, catalog: Catalog, *, start: Instant | None = None, end: Instant | None = None
     ) -> Diagnosis:
         """Test these parameters on a catalog, such as on a period that they were not fitted to."""
-        return diagnose(process_of(self, catalog), window_of(catalog).period(start, end))
+        period, cautions = observed_period(catalog, start, end)
+        warn_of(cautions + threshold_cautions(self, catalog))
+        return diagnose(process_of(self, catalog), period)
 
     def to_convention(self, convention: str, **extra: float) -> dict[str, float]:
         """The five parameters as another package writes them.
@@ -156,11 +166,9 @@ class ETAS(Model):
             With the columns ``event_number``, ``parent`` (an event number, or -1 for background
             events) and ``generation``, and ``transient`` if one was given. Event numbers are row
             numbers, counted on from the rows of `history`. Events that the model would not record
-            trigger, and are then left out.
+            trigger, and are then left out. A parent of -2 is an event that `history` missed.
         """
-        law = magnitude_law(
-            self, (self.b_value or 1.0) if b_value is None else b_value, max_magnitude
-        )
+        law = magnitude_law(self, b_value, max_magnitude)
         return simulate(
             self,
             law,

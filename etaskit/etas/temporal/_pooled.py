@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from etaskit._support.internal import Floats, InputError
+from etaskit.etas.core._model import with_rounding
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.core._parameters import TEMPORAL
 from etaskit.etas.temporal._likelihood import Pass, run_pass
@@ -41,4 +42,9 @@ def fit_pooled(sets: Sequence[Observations], mc: float, fixed: Mapping[str, floa
     events = sum(data.targets for data in sets)
     best = find_maximum(run, largest, events, TemporalSettings(fixed=fixed))
     stderr = pd.Series(np.sqrt(np.diag(best.covariance)), TEMPORAL)
-    return PooledFit(ETAS(**best.values, mc=mc), stderr, best.log_likelihood, best.cautions())
+    return PooledFit(
+        with_rounding(ETAS(**best.values, mc=mc), largest.threshold.grid),
+        stderr,
+        best.log_likelihood,
+        best.cautions(),
+    )

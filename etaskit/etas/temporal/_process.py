@@ -10,13 +10,14 @@ from etaskit._numerics.internal import quadrature, triggered
 from etaskit._support.internal import Floats, InputError, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period, curve_integral
-from etaskit.etas.core._detection import detected_rate, productivities, recorded_share
-from etaskit.etas.core._model import Model
-from etaskit.etas.core._new_events import NewEvents
+from etaskit.etas.core._detection import detected_rate, recorded_share
+from etaskit.etas.core._model import Model, magnitude_law, recorded_ancestors, threshold_of
+from etaskit.etas.core._new_events import MISSED, NewEvents
 from etaskit.etas.core._observations import Observations
-from etaskit.etas.core._process import Process
+from etaskit.etas.core._process import Ancestors, Process
+from etaskit.etas.temporal._changing_mc import Timeline
 from etaskit.etas.temporal._parents import draw_parents
-from etaskit.magnitudes.internal import LN10, half_bin
+from etaskit.magnitudes.internal import LN10
 
 _DENSITY = 2.0  # quadrature nodes to an e-fold of time, for what a blind time hides
 
@@ -29,7 +30,7 @@ class TemporalProcess(Process):
     catalog: Catalog
 
     def targets(self, period: Period) -> Observations:
-        return Observations.of(self.catalog, self.model.mc, *period, self.model.completeness)
+        return Observations.of(self.catalog, threshold_of(self.model), period)
 
     def rates(self, times: Floats) -> Floats:
         """The recorded rate at `times`, in any order."""
@@ -72,17 +73,44 @@ class TemporalProcess(Process):
         if not (model.blind_time and model.b_value and data.targets):
             return float(np.log(rate[1:-1]).sum() - count[-1])
         rate, beta = self._true_rates(times)[0][1:-1], LN10 * model.b_value
-        size = data.above_completeness + half_bin(data.above_completeness)
+        size = data.above_floor
         larger_in_blind_time = model.blind_time * rate * np.exp(-beta * size)
         best_plain_score = -math.log(size.mean()) - 1 if size.mean() > 0 else math.inf
         scores = np.log(rate * beta) - beta * size - larger_in_blind_time - best_plain_score
         return float(scores.sum() - count[-1])
 
     def mean_productivity(self, period: Period) -> float:
-        data = self.targets(period)
-        _, sizes = self._sources(period.end)
-        events = np.sum(np.ones(data.targets) / recorded_share(self.model, data.target_times))
-        return float(self.model.A * sizes[data.history :].sum() / events)
+        model, data, law = self.model, self.targets(period), magnitude_law(self.model)
+        shortfall = data.shortfall[data.history :]
+        stands_for = np.exp(law.beta * shortfall)  # events, itself and those missed with it
+        missed = (
+            stands_for
+            * math.exp(model.alpha * (law.smallest - model.mc))
+            * law.growth_below(model.alpha, shortfall)
+        )
+        own = np.exp(model.alpha * data.excess[data.history :])
+        return float(model.A * np.sum(own + missed) / stands_for.sum())
+
+    def ancestors(self) -> Ancestors:
+        model, catalog = self.model, self.catalog
+        known = recorded_ancestors(model, catalog)
+        shortfall = threshold_of(model).shortfall
+        if shortfall is None or catalog.end == catalog.start:
+            return known
+        # The missed events, summed over intervals that are short beside their distance from the end.
+        back = model.c * np.expm1(
+            np.linspace(0, math.log1p((catalog.end - catalog.start) / model.c), 400)
+        )
+        edges = np.unique(
+            np.clip([*(catalog.end - back), *shortfall.t], catalog.start, catalog.end)
+        )
+        middles, law = (edges[1:] + edges[:-1]) / 2, magnitude_law(model)
+        _, events = self._true_rates(edges)
+        growth = math.exp(model.alpha * (law.smallest - model.mc)) * law.growth_below(
+            model.alpha, shortfall(middles)
+        )
+        missed = Ancestors(middles, model.A * growth * events, np.full(len(middles), MISSED))
+        return Ancestors(*(np.append(a, b[growth > 0]) for a, b in zip(known, missed, strict=True)))
 
     def background_probability(self) -> Floats:
         t = self.catalog["t"].to_numpy()
@@ -94,7 +122,8 @@ class TemporalProcess(Process):
         if len(t) < len(self.catalog):
             raise InputError("some events are below the model's completeness; leave them out first")
         probability = self.background_probability()
-        children = np.flatnonzero(rng.random(len(t)) >= probability)
+        # A child of a missed event is given to a recorded one, if any came before it.
+        children = np.flatnonzero((rng.random(len(t)) >= probability) & (t > t[0]))
         return probability, draw_parents(t, productivity, children, self.model.c, self.model.p, rng)
 
     def locate(
@@ -104,16 +133,14 @@ class TemporalProcess(Process):
 
     def _sources(self, last: float) -> tuple[Floats, Floats]:
         """Times and productivities, for A = 1, of the events before `last`."""
-        model, data = self.model, self.targets(Period(last, last))
-        if data.shortfall is None or model.b_value is None:
-            return data.t, np.exp(model.alpha * data.excess)
-        return data.t, productivities(
-            model.alpha, data.excess, data.shortfall, LN10 * model.b_value
-        )[0]
+        data = self.targets(Period(last, last))
+        return data.t, np.exp(self.model.alpha * data.excess)
 
     def _true_rates(self, times: Floats) -> tuple[Floats, Floats]:
         """The rate before any events are missed, at sorted `times`, and its integral between them."""
         model = self.model
+        if model.completeness is not None:
+            return self._with_missed_events(times)
         rate, between = triggered(*self._sources(times[-1]), times, model.c, model.p)
         elapsed = np.diff(
             times if model.background is None else curve_integral(model.background, times)
@@ -121,6 +148,23 @@ class TemporalProcess(Process):
         return background_rate(
             model, times
         ) + model.A * rate, model.mu * elapsed + model.A * between
+
+    def _with_missed_events(self, times: Floats) -> tuple[Floats, Floats]:
+        """The same, with what the events below a changing Mc trigger."""
+        model, data = self.model, self.targets(Period(times[-1], times[-1]))
+        knots = () if model.background is None else np.clip(model.background.t, times[0], times[-1])
+        line = Timeline(data, magnitude_law(model), np.append(times, knots))
+        decays, weights = line.kernel(model.c, model.p)
+        response, rows = (
+            line.response(model.A, model.alpha, decays, weights[0]),
+            line.instant_rows[: len(times)],
+        )
+        rate = background_rate(model, times) * response.background[rows] + response.triggered[rows]
+        counts = (
+            background_rate(model, line.middles) * response.background_count
+            + response.triggered_count
+        )
+        return rate, np.diff(np.cumsum(counts, dtype=np.longdouble)[rows]).astype(float)
 
     def _recorded(self, rate: Floats, times: Floats) -> Floats:
         return detected_rate(rate, self.model.blind_time) * recorded_share(self.model, times)

@@ -12,9 +12,9 @@ import pandas as pd
 
 from etaskit._support.internal import Instant, Seed, Summary, panels, progress_bar, storable
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import axis_of, require_catalog, window_of
-from etaskit.etas.core._fit import smoothing_of
-from etaskit.etas.core._model import process_of
+from etaskit.catalog.internal import axis_of, observed_period, require_catalog
+from etaskit.etas.core._fit import smoothing_of, tied_to_its_catalog
+from etaskit.etas.core._model import in_days_of, process_of
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.inference import _plotting
 from etaskit.etas.inference._methods import FitWithInference
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-@storable("ETASFit")
+@storable("ETASFit", from_format_1=tied_to_its_catalog)
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class ETASFit(FitWithInference):
     """A fitted temporal ETAS model, as `fit_etas` returns it.
@@ -122,7 +122,6 @@ class ETASFit(FitWithInference):
 
     def _summary(self) -> Summary:
         model = self.model
-        within = f" (within {self.end - self.start:g} days)" if model.p <= 1 else ""
         threshold = (
             f"{model.mc:g}"
             if model.completeness is None
@@ -130,7 +129,6 @@ class ETASFit(FitWithInference):
         )
         facts = {
             "events": f"{self.n_events:,} with M >= {threshold}",
-            "branching ratio": f"{self.branching_ratio:.3g}{within}",
         }
         if smoothing := smoothing_of(self):
             facts["background"] = (
@@ -150,10 +148,11 @@ def fit_temporal(
 ) -> ETASFit:
     """`fit_etas` without warnings, for callers that make many fits and report on them together."""
     settings = settings.in_days(axis_of(require_catalog(catalog)))
-    threshold = Threshold.of(mc, catalog)
-    data = Observations.of(catalog, threshold.mc, start, end, threshold.steps)
+    period, cautions = observed_period(catalog, start, end)
+    data = Observations.of(catalog, Threshold.of(mc, catalog, period.end), period)
     with progress_bar("Fitting ETAS", None, progress, " passes") as bar:
-        model, (best, _, smoothing) = estimate(data, threshold, settings, bar.update)
+        model, (best, _, smoothing) = estimate(data, settings, bar.update)
+    model = in_days_of(model, catalog)
     log_likelihood = best.log_likelihood
     if model.blind_time:  # the search's own quadrature is coarser than the model's
         log_likelihood = process_of(model, catalog).log_likelihood(data.period)
@@ -164,7 +163,7 @@ def fit_temporal(
         converged=best.converged,
         fixed=best.fixed,
         on_bounds=best.on_bounds,
-        cautions=(*best.cautions(), *data.cautions(window_of(catalog))),
+        cautions=(*best.cautions(), *cautions, *data.cautions(settings.incompleteness)),
         method=settings.method,
         iterations=best.iterations,
         n_events=data.targets,

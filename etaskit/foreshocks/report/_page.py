@@ -22,6 +22,7 @@ from etaskit._support.internal import (
 )
 from etaskit.catalog.internal import map_axes
 from etaskit.foreshocks.testing._findings import Findings
+from etaskit.foreshocks.testing._rivals import RIVALS
 from etaskit.foreshocks.validation._calibration import Calibration
 
 MAX_FIGURES = 200
@@ -34,8 +35,7 @@ _HEADINGS = {
     "calibrated_p": "Calibrated p",
     "q_value": "q",
     "p_hat": "p-hat",
-    "poisson_p": "Poisson p",
-    "gamma_p": "Gamma p",
+    **{column: f"{name.capitalize()} p" for column, name in RIVALS.items()},
 }
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from etaskit._support.internal import Displayed, InputError, Summary, checks, storable
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import axis_of, require_catalog, table_of
+from etaskit.catalog.internal import require_catalog, table_of, window_of
 from etaskit.etas import ETAS
 
 _SAME_INSTANT = 1e-3 / 86400
@@ -48,7 +48,7 @@ class LocalCatalog(Displayed):
         object.__setattr__(self, "mainshock_id", str(self.mainshock_id))
         if self.mainshock_t is not None:
             object.__setattr__(
-                self, "mainshock_t", axis_of(self.catalog).day(self.mainshock_t, "mainshock_t")
+                self, "mainshock_t", window_of(self.catalog).day(self.mainshock_t, "mainshock_t")
             )
         object.__setattr__(
             self, "mainshock_t", float(self.catalog["t"].to_numpy()[mainshock_row(self)])

@@ -10,7 +10,7 @@ import pandas as pd
 
 from etaskit._support.internal import EtaskitError, Floats, InputError, Record
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import essentials, no_history
+from etaskit.catalog.internal import essentials, no_history, take
 from etaskit.etas.internal import (
     TEMPORAL,
     Fit,
@@ -19,7 +19,9 @@ from etaskit.etas.internal import (
     TemporalSettings,
     fit_spacetime,
     fit_temporal,
+    in_days_of,
     process_of,
+    threshold_of,
 )
 from etaskit.foreshocks.selection._local import LocalCatalog
 from etaskit.foreshocks.testing._rivals import rival_tests
@@ -70,8 +72,15 @@ def analyse(local: LocalCatalog, settings: ScanSettings) -> Analysis:
 
 def tested_events(local: LocalCatalog, settings: ScanSettings) -> Catalog:
     """The events that are fitted and counted."""
-    return essentials(local.catalog).select(
+    events = essentials(local.catalog).select(
         min_magnitude=local.mc, region=local.region if settings.spacetime else None
+    )
+    if settings.refit or local.model is None or local.model.completeness is None:
+        return events
+    threshold = threshold_of(in_days_of(local.model, events))
+    return take(
+        events,
+        np.flatnonzero(threshold.reached(events["t"].to_numpy(), events["magnitude"].to_numpy())),
     )
 
 

@@ -134,7 +134,10 @@ def _check_against(local_catalogs: Sequence[LocalCatalog], settings: ScanSetting
     if times > 1:
         raise InputError(f"{times} local catalogs have the mainshock_id {commonest!r}")
     if isinstance(settings.mc, Mapping) and (unknown := settings.mc.keys() - names.keys()):
-        raise InputError(f"mc= names {sorted(unknown)[0]!r}, which is not one of the mainshocks")
+        raise InputError(
+            f"mc= names {sorted(unknown)[0]!r}, which is not one of the mainshocks; "
+            "a scan takes one mc for each, and none that changes with time"
+        )
     if settings.spacetime and any(local.region is None for local in local_catalogs):
         raise InputError("spacetime= needs a box_size, or a region in each LocalCatalog")
     days = sum(local.catalog.end - local.catalog.start for local in local_catalogs)

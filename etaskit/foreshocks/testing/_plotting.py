@@ -173,6 +173,10 @@ def background_ranks(
     ax.plot(flagged, np.full(len(flagged), 1.5), "*", color="black", label="Anomalous")
     ax.axhline(settings.specific_threshold, color="black", ls=":", lw=1)
     ax.set_yscale("symlog", linthresh=1e-3, linscale=0.4)
-    ax.set(xlabel="Mainshocks, ranked", ylabel=r"$P(N > N_0)$ after declustering", ylim=(0, 2.2))
+    ax.set(
+        xlabel="Mainshocks, ranked",
+        ylabel=r"$\hat{p}$, share of earlier windows" "\nwith more background events",
+        ylim=(0, 2.2),
+    )
     ax.legend(loc="lower right", frameon=False)
     return ax

@@ -7,6 +7,7 @@ import numpy as np
 from etaskit._support.internal import Floats
 from etaskit.foreshocks.testing._windows import log_p_value
 
+RIVALS = {"poisson_p": "Poisson", "gamma_p": "gamma"}  # by their columns
 _FEWEST_GAPS = 5
 
 
@@ -24,7 +25,7 @@ def rival_tests(
     first, middle, last = np.searchsorted(t, mainshock_t - np.array([window + lookback, window, 0]))
     gaps = np.diff(np.unique(t[first:middle]))
     if len(gaps) < _FEWEST_GAPS or np.ptp(gaps) < 1e-3 * gaps.mean():
-        return {"poisson_p": math.nan, "gamma_p": math.nan}
+        return dict.fromkeys(RIVALS, math.nan)
     (shape, _, scale), count = stats.gamma.fit(gaps, floc=0), last - middle
     return {
         "poisson_p": math.exp(log_p_value(np.array([count]), np.array([window / scale]), tail)[0]),

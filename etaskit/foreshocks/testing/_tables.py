@@ -8,6 +8,7 @@ import pandas as pd
 from etaskit.catalog.internal import table_of
 from etaskit.foreshocks.selection._local import LocalCatalog, mainshock_row
 from etaskit.foreshocks.testing._analysis import Analysis
+from etaskit.foreshocks.testing._rivals import RIVALS
 from etaskit.foreshocks.testing._settings import ScanSettings
 
 _PLACE = ("time", "t", "magnitude", "latitude", "longitude", "depth", "x", "y")
@@ -57,7 +58,7 @@ def verdict_table(
     table["background_specific"] = table["background_anomalous"] & (
         worst["background_p_hat"] < rare
     )
-    for name in ("poisson_p", "gamma_p"):
+    for name in RIVALS:
         table[name] = [analysis.rivals.get(name, np.nan) for analysis in analyses]
     table["cautions"] = [
         _cautions(local, analysis, settings.selection.lookback if settings.selection else 0)

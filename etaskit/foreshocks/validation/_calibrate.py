@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Floats, InputError, Seed, Workers, checks
+from etaskit._support.internal import Floats, InputError, Seed, Workers, checks, warn
 from etaskit.catalog.internal import catalog_of
 from etaskit.foreshocks.selection._select import mainshocks_of
 from etaskit.foreshocks.testing._findings import Findings, run_scan
@@ -132,6 +132,9 @@ def _from_ensemble(scan: Findings, null: object, workers: Workers) -> Sample:
     for key in ("window", "tail", "fixed_alpha"):
         if getattr(null.settings, key) != getattr(scan.settings, key):
             raise InputError(f"the scan given as null= has another {key}")
+    for key in ("incompleteness", "background", "spacetime"):
+        if getattr(null.settings, key) != getattr(scan.settings, key):
+            warn(f"the scan given as null= has another {key}, so its p-values are of another test")
     values = null.table["log10_p"].dropna().to_numpy()
     other = null.largest_p().query("end != 0")["log10_p"].to_numpy()
     few = len(values) * scan.settings.threshold < 1

@@ -19,6 +19,7 @@ from etaskit.etas.internal import (
     Cascade,
     Fit,
     Model,
+    in_days_of,
     joined,
     misses_events,
     observed_law,
@@ -51,10 +52,12 @@ class Null(NamedTuple):
         """Simulate the fit of lowest AIC, with every A lowered alike if it is explosive."""
         fits = sorted(fits, key=lambda fit: fit.aic)
         best, law = fits[0], observed_law(fits[0])
-        law = law._replace(largest=max(law.largest, min_magnitude + 0.1))
+        law = max(law, law.up_to(min_magnitude + 0.1), key=lambda each: each.largest)
         ratio = offspring_per_event(best.model, law, best.end - best.start)
         models = tuple(
-            with_parameters(fit.model, {"A": fit.model.A * STABLE / max(ratio, STABLE)})
+            with_parameters(
+                in_days_of(fit.model, fit.catalog), {"A": fit.model.A * STABLE / max(ratio, STABLE)}
+            )
             for fit in fits
         )
         return cls(models, law, (best.start, best.end), best.n_events, min_magnitude, ratio)
@@ -106,7 +109,7 @@ def mainshock_chances(t: Floats, magnitude: Floats, null: Null, settings: ScanSe
     chance = law.share_above(levels)
     chance[:least] = 0
     chance[least:] *= t[least:] - t[: max(len(t) - least, 0)] <= lookback
-    return chance.clip(0) * (t >= null.period[0] + settings.window)
+    return chance * (t >= null.period[0] + settings.window)
 
 
 def _runs(null: Null, runs: int, rng: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
@@ -120,12 +123,16 @@ def _runs(null: Null, runs: int, rng: np.random.Generator) -> Iterator[tuple[Flo
         if not cascade.stopped[run]:
             order = rows[np.argsort(events.t[rows])]
             t, magnitude = events.t[order], events.magnitude[order]
-            seen = recorded(model, t, magnitude) if misses_events(model) else slice(None)
+            seen = (
+                recorded(model, null.law, t, magnitude, rng)
+                if misses_events(model)
+                else slice(None)
+            )
             yield t[seen], magnitude[seen]
 
 
 def _expected(model: Model, t: Floats, magnitude: Floats, windows: Windows) -> Floats:
-    if model.blind_time or model.background is not None:
+    if misses_events(model) or model.background is not None:
         table = pd.DataFrame({"t": t, "magnitude": magnitude})
         catalog = trusted(table, TimeAxis(), windows.start.min(), windows.end.max())
         return model.expected_count(catalog, windows.start, windows.end)

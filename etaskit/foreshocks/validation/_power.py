@@ -10,7 +10,7 @@ import pandas as pd
 from etaskit._numerics.internal import omori_integral
 from etaskit._support.internal import InputError, Seed, Workers, checks
 from etaskit.catalog.internal import Period, history_of
-from etaskit.etas.internal import Cascade, Fit, joined, observed_law
+from etaskit.etas.internal import Cascade, Fit, in_days_of, joined, misses_events, observed_law
 from etaskit.foreshocks.testing._findings import Findings
 from etaskit.foreshocks.testing._settings import ScanSettings
 from etaskit.foreshocks.testing._windows import log_p_value
@@ -31,8 +31,10 @@ def detectable_transients(
 ) -> pd.DataFrame:
     """See `ForeshockScan.power`."""
     require_temporal(scan.settings, "power")
-    if scan.settings.incompleteness:
-        raise InputError("power needs a scan without incompleteness=True")
+    if any(misses_events(fit.model) for fits in scan.fitted for fit in fits):
+        raise InputError(
+            "power needs a scan without incompleteness=True, a blind_time or a completeness"
+        )
     table = scan.analysed
     seeds = checks.generator(rng).spawn(len(table))
     tasks = list(map(_Task, map(scan.fits_of, table.index), table["t"], table["magnitude"], seeds))
@@ -59,12 +61,14 @@ def _detectable(
     best = min(task.fits, key=lambda fit: fit.aic)
     window = Period(task.mainshock_t - settings.window, task.mainshock_t)
     history, law = history_of(best.catalog, window.start), observed_law(best)
-    law = law._replace(largest=max(task.magnitude, law.smallest + 0.1))
+    law = law.up_to(max(task.magnitude, law.smallest + 0.1))
     models = [fit.model for fit in task.fits]
     inherited, shares = [model.expected_count(history, *window) for model in models], []
     for size in SIZES:
         most = int(30 * (size + max(inherited))) + 1000
-        cascade = Cascade.of_runs(best.model, law, window, task.rng, runs=runs, max_per_run=most)
+        cascade = Cascade.of_runs(
+            in_days_of(best.model, history), law, window, task.rng, runs=runs, max_per_run=most
+        )
         sources = [cascade.steady(), cascade.background(*window, size / window.duration)]
         events = joined(cascade.grow(sources, history))
         expected = np.zeros(runs)

@@ -20,7 +20,7 @@ from etaskit._support.internal import (
     storable,
 )
 from etaskit.catalog import Box, Catalog
-from etaskit.catalog.internal import essentials
+from etaskit.catalog.internal import axis_of, essentials, moved_to, require_catalog
 from etaskit.etas.internal import Fit, Model, drawn_models
 from etaskit.foreshocks.selection._local import LocalCatalog
 from etaskit.foreshocks.testing._analysis import analyse
@@ -131,7 +131,19 @@ def _boxed(local: LocalCatalog, size: float, catalog: Catalog | None) -> LocalCa
             f"a box of {size:g} km is larger than the scan's, so pass the regional catalog="
         )
     box = replace(local.region, width=size)
-    events = (local.catalog if catalog is None else catalog).select(region=box)
+    if catalog is None:
+        return replace(local, catalog=essentials(local.catalog.select(region=box)), region=box)
+    catalog = moved_to(require_catalog(catalog), axis_of(local.catalog))
+    own, given = (
+        len(each.select(region=local.region, min_magnitude=local.mc))
+        for each in (local.catalog, catalog)
+    )
+    if own != given:
+        raise InputError(
+            f"catalog= is not the one that was scanned: it has {given:,} complete events in the box of "
+            f"{local.mainshock_id}, and the scan had {own:,}"
+        )
+    events = catalog.select(region=box)
     return replace(local, catalog=essentials(events), region=box)
 
 

@@ -4,7 +4,7 @@ from typing import IO
 
 import pandas as pd
 
-from etaskit._support.internal import inert, warn
+from etaskit._support.internal import inert, live, warn
 from etaskit.catalog import Catalog
 from etaskit.io._exchange import iso_times, located_events
 from etaskit.io._rows import Format, Options, Rows
@@ -26,6 +26,8 @@ def _read(source: Source, options: Options) -> Rows:
     rows = _table.read(source, options._replace(columns=HEADER) if headless else options)
     rows.timezone = "UTC"
     table = rows.table
+    if "event_id" in table:
+        table["event_id"] = table["event_id"].map(live, na_action="ignore")
     if "catalog_id" in table:
         if table["catalog_id"].nunique() > 1:
             warn(

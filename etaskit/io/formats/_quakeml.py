@@ -11,7 +11,7 @@ from xml.sax.saxutils import escape, quoteattr
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import warn
+from etaskit._support.internal import InputError, warn
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import quakeml_type
 from etaskit.io._exchange import iso_times, located_events
@@ -30,7 +30,11 @@ COLUMNS = (
 )
 _OUR_IDS = "smi:local/etaskit/event/"
 _UNNAMED = "smi:local/etaskit/unnamed/"
-_RESOURCE = r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;#/&]*"
+# The schema's pattern, in ASCII, and with at most one # so that it is a URI too.
+_RESOURCE = (
+    r"(?a)(smi|quakeml):[^\W_][\w\-.*()~']{2,}/[\w\-.*()~']"
+    r"[\w\-.*()+?~'=,;/&]*(#[\w\-.*()+?~'=,;/&]*)?"
+)
 
 
 class _RootFound(Exception):
@@ -117,7 +121,7 @@ def plain_id(resource: str | None) -> str | None:
     if resource is None or resource.startswith(_UNNAMED):
         return None
     if resource.startswith(_OUR_IDS):
-        return unquote(resource.removeprefix(_OUR_IDS).replace("*", "%"))
+        return unquote(resource.removeprefix(_OUR_IDS).partition("#")[0].replace("*", "%"))
     return resource
 
 
@@ -156,12 +160,16 @@ def _read(source: Source, options: Options) -> Rows:
 
 def _resource_ids(ids: pd.Series) -> Iterator[str]:
     for row, (name, repeated) in enumerate(zip(ids, ids.duplicated(), strict=True)):
-        if pd.isna(name) or repeated:
+        if pd.isna(name):
             yield f"{_UNNAMED}{row}"
-        elif re.fullmatch(_RESOURCE, name):
+        elif (
+            re.fullmatch(_RESOURCE, name)
+            and not repeated
+            and not name.startswith("smi:local/etaskit")
+        ):
             yield name
         else:
-            yield _OUR_IDS + quote(name, safe="").replace("%", "*")
+            yield _OUR_IDS + quote(name, safe="").replace("%", "*") + f"#{row}" * repeated
 
 
 def _quantity(name: str, value: Any) -> str:
@@ -177,6 +185,8 @@ def write(catalog: Catalog, stream: IO[bytes]) -> None:
     events = located_events(catalog, "quakeml", keeps_types=True)
     events = events.assign(time=iso_times(events), depth=(events["depth"] * 1000).round(6))
     events["event_type"] = events["event_type"].map(quakeml_type, na_action="ignore")
+    if (events["magnitude_type"].str.len() > 32).any():
+        raise InputError("QuakeML allows a magnitude_type of at most 32 characters")
     events["event_id"] = list(_resource_ids(events["event_id"]))
     stream.write(
         b'<?xml version="1.0" encoding="UTF-8"?>\n<q:quakeml xmlns="http://quakeml.org/xmlns/bed/1.2" '

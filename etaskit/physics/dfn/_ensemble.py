@@ -40,7 +40,7 @@ def simulate_ensemble(
     layout, physics = ({k: v for k, v in options.items() if k in names} for names in accepted)
     seeds = checks.generator(rng).spawn(checks.count("count", count, at_least=1, at_most=10**6))
     work = functools.partial(_one_run, duration=duration, layout=layout, physics=physics)
-    workers = Workers(n_jobs=n_jobs, progress=progress, checkpoint=checkpoint)
+    workers = Workers(n_jobs=n_jobs, progress=progress, checkpoint=checkpoint, release="0.1.0")
     return workers.map(work, seeds, "Simulating networks")
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from etaskit._support.internal import (
+    DamagedFile,
     EtaskitError,
     Floats,
     InputError,
@@ -19,6 +20,7 @@ from etaskit._support.internal import (
     load,
     progress_bar,
     save,
+    set_aside_if_saved,
     warn,
 )
 from etaskit.physics._materials import CRUST, SECONDS_PER_DAY, Friction, Medium
@@ -29,6 +31,7 @@ from etaskit.physics.fault_system._system import FaultSystem, memory_needed
 
 _FRICTION = Friction(a=0.01, b=0.015, dc=1e-5)
 CHECKPOINT_SECONDS = 60.0
+_UNCHANGED_SINCE = "0.1.0"  # so checkpoints of that release and later resume
 
 
 def simulate(
@@ -99,7 +102,8 @@ def simulate(
     settings = SystemSettings.among(locals())
     random = checks.generator(rng)
     key = fingerprint(
-        (system, settings.record(), None if rng is None else random.bit_generator.state)
+        (system, settings.record(), None if rng is None else random.bit_generator.state),
+        _UNCHANGED_SINCE,
     )
     saved = _saved(checkpoint, key)
     state, severed = _setup.initial_state(system, settings, random, progress)
@@ -139,7 +143,13 @@ def _saved(checkpoint: PathLike | None, key: str) -> Record | None:
         if not path.resolve().parent.is_dir():
             raise InputError(f"cannot write the checkpoint {path}: its folder does not exist")
         return None
-    saved = load(path)
+    try:
+        saved = load(path)
+    except DamagedFile:
+        if not (aside := set_aside_if_saved(path)):
+            raise
+        warn(f"the checkpoint {path} is damaged, so the run starts again; the file is now {aside}")
+        return None
     if not isinstance(saved, dict) or saved.get("key") != key:
         raise InputError(
             f"{path} is no checkpoint of this system, these settings and this seed; name another file"
