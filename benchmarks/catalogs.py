@@ -61,7 +61,7 @@ def read_and_scan_scedc() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as output:
         command = [sys.executable, "-m", "etaskit", "scan", *files, "-o", output]
         took = seconds(lambda: subprocess.run(command, check=True, capture_output=True), 1)
-    yield Row("`etaskit scan` of SCEDC 2008 to 2017, with figures", took, 30)
+    yield Row("`etaskit scan` of SCEDC 2008 to 2017, with its report", took, 20)
 
 
 def ks_completeness() -> Iterator[Row]:

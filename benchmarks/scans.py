@@ -24,7 +24,7 @@ def calibration() -> Iterator[Row]:
     data("moutote2021")
     scan = ek.scan_foreshocks(ek.datasets.moutote2021())
     took = seconds(lambda: scan.calibrate(rng=0), 1)
-    yield Row("Calibrate the 53 QTM catalogs, 1,000 simulations each", took, 180)
+    yield Row("Calibrate the 53 QTM catalogs, 1,000 simulations each", took, 40)
 
 
 def write_zone(path: Path, zone: int) -> None:
@@ -55,7 +55,7 @@ def regional() -> Iterator[Row]:
                     f"Read and scan a QTM file of {(zone + 1) // 10} "
                     f"million events, {count:.0f} mainshocks"
                 )
-                yield Row(task, took, 10 * first or 30)
+                yield Row(task, took, 10 * first or 15)
                 first = first or took
         yield Row("Peak memory of that", peak, 4000, unit="MB")
 

@@ -119,6 +119,15 @@ def test_format_2_opens_whole():
     )
 
 
+def test_scans_of_both_formats_serve_the_later_methods(tmp_path):
+    scan, placebo, windows = ek.load(SAMPLES / "scans-v2.etaskit")
+    assert scan.placebo().table["p_value"].to_numpy() == pytest.approx(placebo.table["p_value"])
+    assert windows.latest["observed"] == windows.table["observed"].iloc[-1]
+    old = ek.load(SAMPLES / "results-v1.etaskit")
+    old["scan"].write_report(tmp_path / "report.html", calibration=old["robustness"][0])
+    assert "sees each box alone" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
 def test_the_samples_hold_every_kind_of_result():
     import zipfile
 

@@ -11,12 +11,14 @@ from etaskit._numerics._newton import Optimum, Point, Walls, covariance, maximis
 from etaskit._numerics._omori import omori_integral, omori_quantile, tapered_integrals
 from etaskit._numerics._quadrature import quadrature
 from etaskit._numerics._triggering import Triggering, triggered
+from etaskit._numerics._window_sums import LagBins, running_sums, window_sums
 
 __all__ = [
     "LN2",
     "MAX_GAINS",
     "VECTORISED",
     "Coordinates",
+    "LagBins",
     "Optimum",
     "Point",
     "Response",
@@ -35,6 +37,8 @@ __all__ = [
     "omori_quantile",
     "quadrature",
     "respond",
+    "running_sums",
     "tapered_integrals",
     "triggered",
+    "window_sums",
 ]

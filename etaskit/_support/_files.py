@@ -105,3 +105,9 @@ def live(text: object) -> object:
         if isinstance(text, str) and text[:1] == "'" and re.match(_FORMULA_START, text[1:])
         else text
     )
+
+
+def write_bytes(content: bytes, path: PathLike) -> None:
+    """Write a file whole or not at all."""
+    with replacing(path) as temporary:
+        temporary.write_bytes(content)

@@ -31,7 +31,7 @@ class Guard:
             raise InputError(f"cannot write {path}: it exists and is not an ordinary file")
         if path.exists() and path.stat().st_size and not self.force and not is_ours(path):
             raise InputError(
-                f"{path} exists and is not as this command left it; "
+                f"{path} exists, and is not known to be this command's own; "
                 "name another output, or pass --force to replace it"
             )
 

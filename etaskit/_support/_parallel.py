@@ -46,6 +46,7 @@ class Workers(Settings):
     progress: bool = True
     checkpoint: PathLike | None = None
     release: str = __version__  # since which the tasks' results have not changed, for checkpoints
+    prefer: str = "threads"  # or "processes", for long work that holds the GIL
 
     def __post_init__(self) -> None:
         n_jobs = self.n_jobs
@@ -66,9 +67,11 @@ class Workers(Settings):
         n_jobs = self.n_jobs or joblib.parallel.get_active_backend()[1] or -1
         shelf = Shelf(self.checkpoint, function, tasks, self.release)
         results = shelf.finished()
-        streams = joblib.parallel.get_active_backend(prefer="threads")[0].supports_return_generator
+        streams = joblib.parallel.get_active_backend(prefer=self.prefer)[
+            0
+        ].supports_return_generator
         run = joblib.Parallel(
-            n_jobs, prefer="threads", return_as="generator_unordered" if streams else "list"
+            n_jobs, prefer=self.prefer, return_as="generator_unordered" if streams else "list"
         )
         # Dask would scatter large arguments, and lose them with a worker; bound ones travel with the task.
         calls = (

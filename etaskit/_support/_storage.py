@@ -110,13 +110,16 @@ def load(path: PathLike) -> Any:
         ) from error
 
 
-def was_saved(path: Path) -> bool:
-    """Whether `save` wrote this file."""
+def was_saved(path: Path, *kinds: str) -> bool:
+    """Whether `save` wrote this file, and it holds one result of any of these `kinds`."""
     try:
         with zipfile.ZipFile(path) as archive, archive.open(_MANIFEST) as manifest:
-            return manifest.read(20) == b'{"format": "etaskit"'
+            head = manifest.read(256).decode()
     except Exception:  # whatever is wrong with it, it is not known to be ours
         return False
+    return head.startswith('{"format": "etaskit"') and any(
+        f'"content": {{"object": ["{kind}"' in head for kind in kinds
+    )
 
 
 def set_aside_if_saved(path: Path) -> Path | None:
@@ -152,8 +155,7 @@ def _encode(value: Any, archive: zipfile.ZipFile) -> Any:
     if isinstance(value, pd.Series):
         return {"series": [_write_table(value.to_frame("values"), archive), value.name]}
     if isinstance(value, np.ndarray):
-        flat = pd.DataFrame({"values": value.ravel()})
-        return {"array": [_write_table(flat, archive), value.shape]}
+        return {"array": [_write_array(value.ravel(), archive), value.shape]}
     if isinstance(value, list | tuple):
         kind = "list" if isinstance(value, list) else "tuple"
         return {kind: [_encode(item, archive) for item in value]}
@@ -182,6 +184,20 @@ def _write_table(table: pd.DataFrame, archive: zipfile.ZipFile) -> str:
         raise InputError(
             f"a column cannot be stored ({error}); give it one type, such as with .astype(str)"
         ) from error
+    return name
+
+
+def _write_array(values: np.ndarray, archive: zipfile.ZipFile) -> str:
+    """As a table of one column. A scan has thousands, and without pandas each takes a fifth of the time."""
+    import pyarrow.parquet
+
+    if values.dtype.kind not in "fiub":
+        return _write_table(pd.DataFrame({"values": values}), archive)
+    name, sink = f"tables/{len(archive.filelist)}.parquet", pyarrow.BufferOutputStream()
+    pyarrow.parquet.write_table(
+        pyarrow.table({"values": values}), sink, compression="zstd", use_dictionary=False
+    )
+    archive.writestr(name, sink.getvalue().to_pybytes())
     return name
 
 

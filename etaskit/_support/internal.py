@@ -25,7 +25,15 @@ from etaskit._support._figures import (
     literal,
     panels,
 )
-from etaskit._support._files import as_path, inert, live, read_text, replacing, write_table
+from etaskit._support._files import (
+    as_path,
+    inert,
+    live,
+    read_text,
+    replacing,
+    write_bytes,
+    write_table,
+)
 from etaskit._support._memory import available_memory
 from etaskit._support._optional import require
 from etaskit._support._outputs import Guard, OutputFolder
@@ -105,5 +113,6 @@ __all__ = [
     "warn",
     "warn_of",
     "was_saved",
+    "write_bytes",
     "write_table",
 ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -77,6 +77,8 @@ class Catalog(Displayed):
     _events: pd.DataFrame
     _window: ObservedWindow
 
+    _files: tuple[str, ...] = ()  # see `files_of`
+
     def __init__(
         self,
         table: Any,
@@ -123,6 +125,9 @@ class Catalog(Displayed):
             )
         window = ObservedWindow(axis, first, last)
         window.period()  # refuses an end before the start
+        for name, given_day in (("start", start), ("end", end)):
+            if given_day is not None:  # warns if it looks like a year
+                ObservedWindow(axis, *map(float, extent)).day(given_day, name)
         return window
 
     def _state(self) -> Record:
@@ -225,7 +230,7 @@ class Catalog(Displayed):
         elif drop_blasts:
             keep &= ~is_blast(self["event_type"]).to_numpy(bool)
         events = self._events.take(np.flatnonzero(keep)).reset_index(drop=True)
-        return trusted(events, window.axis, window.start, window.end)
+        return read_from(trusted(events, window.axis, window.start, window.end), self._files)
 
     def plot(self, ax: Axes | None = None, *, kind: str = "magnitude") -> Axes:
         """Draw ``"magnitude"`` against time, the ``"cumulative"`` count, or a ``"map"``."""
@@ -261,6 +266,17 @@ def trusted(events: pd.DataFrame, axis: TimeAxis, start: float, end: float) -> C
     """Wrap a table that already follows every convention, with no checks and no copy."""
     catalog = Catalog.__new__(Catalog)
     vars(catalog).update(_events=events, _window=ObservedWindow(axis, float(start), float(end)))
+    return catalog
+
+
+def files_of(catalog: Catalog) -> tuple[str, ...]:
+    """The names of the files that the catalog, or one that it was selected from, was read from."""
+    return catalog._files  # noqa: SLF001
+
+
+def read_from(catalog: Catalog, files: Iterable[str]) -> Catalog:
+    """Note on a catalog that was just made where it came from."""
+    vars(catalog)["_files"] = tuple(files)
     return catalog
 
 

@@ -7,6 +7,8 @@ from etaskit.catalog._catalog import (
     at_least,
     axis_of,
     catalog_of,
+    files_of,
+    read_from,
     require_catalog,
     table_of,
     trusted,
@@ -30,14 +32,7 @@ from etaskit.catalog._parts import (
     take,
 )
 from etaskit.catalog._plotting import label_time_axis, map_axes
-from etaskit.catalog._projection import (
-    MIN_KM_PER_DEGREE,
-    centre_of,
-    ellipsoid,
-    from_local,
-    to_local,
-    wrap,
-)
+from etaskit.catalog._projection import centre_of, ellipsoid, from_local, to_local, wrap
 from etaskit.catalog._regions import holds, is_geographic, outline, require_region
 from etaskit.catalog._time import (
     CLOCK,
@@ -58,7 +53,6 @@ __all__ = [
     "COMPACT",
     "DAY",
     "MAGNITUDE_TOLERANCE",
-    "MIN_KM_PER_DEGREE",
     "STANDARD",
     "TEXT",
     "TEXTUAL",
@@ -83,6 +77,7 @@ __all__ = [
     "draw_times",
     "ellipsoid",
     "essentials",
+    "files_of",
     "from_local",
     "from_parts",
     "history_of",
@@ -100,6 +95,7 @@ __all__ = [
     "parse_text",
     "plain_numbers",
     "quakeml_type",
+    "read_from",
     "refuse",
     "require_catalog",
     "require_region",

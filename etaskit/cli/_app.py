@@ -14,9 +14,10 @@ from etaskit.cli._fit import fit
 from etaskit.cli._forecast import forecast
 from etaskit.cli._options import with_catalog_options
 from etaskit.cli._scan import scan
+from etaskit.cli._windows import windows
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for _command in (scan, fit, forecast, decluster, info, convert):
+for _command in (scan, windows, fit, forecast, decluster, info, convert):
     app.command()(with_catalog_options(_command))
 app.command()(demo)
 

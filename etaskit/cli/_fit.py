@@ -26,7 +26,7 @@ def fit(
     """Fit the temporal ETAS model and print the result."""
     fixed = {name: number_or_text(value) for name, value in pairs("--fix", fix or []).items()}
     if output is not None:
-        guard(files, force).check(output, was_saved)
+        guard(files, force).check(output, lambda path: was_saved(path, "ETASFit"))
     catalog = read(files)
     settings = TemporalSettings.among(locals())
     result = fit_temporal(

@@ -35,7 +35,7 @@ def forecast(
     """Fit ETAS to the past and forecast what follows; test it if the file goes on."""
     fixed = {name: number_or_text(value) for name, value in pairs("--fix", fix or []).items()}
     if output is not None:
-        guard(files, force).check(output, was_saved)
+        guard(files, force).check(output, lambda path: was_saved(path, "Forecast"))
     catalog = read(files)
     first = (
         catalog.end if start is None else axis_of(catalog).day(instant(start, catalog), "--start")

@@ -30,10 +30,16 @@ def scan(
     min_magnitude: Annotated[float, option("Smallest mainshock.")] = 4.0,
     min_events: Annotated[int, option("Events needed in the box before a mainshock.")] = 10,
     lookback: Annotated[float, option("Days before it in which none may be larger.")] = 365.0,
-    box_size: Annotated[str, option("Side of the box in km, or none for all events.")] = "20",
+    box_size: Annotated[
+        str, option("Side of the box in km; rupture, to grow with magnitude; or none.")
+    ] = "20",
     region: Annotated[str | None, option("Mainshocks within WEST,EAST,SOUTH,NORTH.")] = None,
     start: Annotated[str | None, option("Mainshocks from this day or date.")] = None,
     end: Annotated[str | None, option("Mainshocks before this day or date.")] = None,
+    mainshock: Annotated[
+        list[str] | None, option("Test just this event, by id or time; may be repeated.")
+    ] = None,
+    outside_triggers: Annotated[bool, option("Let events around each box trigger in it.")] = True,
     mc: Annotated[str | None, option("Completeness magnitude, or a method to find it.")] = None,
     fixed_alpha: Annotated[str, option("One fit for each entry.")] = "free,2",
     method: Annotated[str, option("mle or em.")] = "mle",
@@ -74,6 +80,8 @@ def scan(
             region=rectangle(region),
             start=instant(start, catalog),
             end=instant(end, catalog),
+            mainshocks=mainshock or None,
+            outside_triggers=outside_triggers,
             mc=number_or_text(mc),
             fixed_alpha=[
                 None if a.strip() == "free" else number_or_text(a) for a in fixed_alpha.split(",")
@@ -97,5 +105,6 @@ def scan(
                 simulations=calibrate, rng=seed, n_jobs=n_jobs, checkpoint=checkpoint
             )
             typer.echo(f"\n{calibration}")
-    write_scan(result, folder, figures, calibration)
+    if placebo := write_scan(result, folder, figures, calibration, n_jobs):
+        typer.echo(f"\n{placebo}")
     typer.echo(f"\nThe report, tables, figures and the saved scan are in {output}")

@@ -3,6 +3,8 @@
 from etaskit.etas.core._belonging import (
     catalog_cautions,
     has_seen,
+    history_cautions,
+    mismatch,
     rounding_cautions,
     threshold_cautions,
 )
@@ -22,12 +24,14 @@ from etaskit.etas.core._model import (
 from etaskit.etas.core._new_events import NewEvents, joined
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.core._parameters import TEMPORAL, check_parameter, checked_values
+from etaskit.etas.core._quick_cascade import QuickCascade
 from etaskit.etas.inference._plotting import LABELS
 from etaskit.etas.inference._resampling import drawn_models
 from etaskit.etas.inference._samples import sample_cautions
 from etaskit.etas.spacetime._result import fit_spacetime
 from etaskit.etas.spacetime._settings import SPATIAL_BACKGROUNDS, SpaceTimeSettings
 from etaskit.etas.spacetime._surface import Surface
+from etaskit.etas.temporal._open import fit_open, placeless
 from etaskit.etas.temporal._pooled import fit_pooled
 from etaskit.etas.temporal._result import fit_temporal
 from etaskit.etas.temporal._settings import TemporalSettings
@@ -42,6 +46,7 @@ __all__ = [
     "Model",
     "NewEvents",
     "Observations",
+    "QuickCascade",
     "SpaceTimeSettings",
     "Surface",
     "TemporalSettings",
@@ -49,17 +54,21 @@ __all__ = [
     "check_parameter",
     "checked_values",
     "drawn_models",
+    "fit_open",
     "fit_pooled",
     "fit_spacetime",
     "fit_temporal",
     "has_seen",
+    "history_cautions",
     "in_days_of",
     "joined",
     "magnitude_law",
+    "mismatch",
     "misses_events",
     "model_of",
     "observed_law",
     "offspring_per_event",
+    "placeless",
     "process_of",
     "recorded",
     "rounding_cautions",

@@ -31,11 +31,13 @@ from etaskit.etas.internal import (
     catalog_cautions,
     drawn_models,
     has_seen,
+    history_cautions,
     in_days_of,
     magnitude_law,
     misses_events,
     model_of,
     offspring_per_event,
+    process_of,
     rounding_cautions,
     sample_cautions,
     threshold_cautions,
@@ -45,6 +47,7 @@ from etaskit.forecasting._result import Forecast
 from etaskit.forecasting._runs import BATCH, MAX_KEPT_EVENTS, Plan, Task
 from etaskit.magnitudes.internal import LN10, Threshold, estimate_beta
 
+_RECENT = 200  # events of the history, by which a forecast knows its catalog again
 _HORIZONS = (1.0, 7.0, 30.0, 365.0)
 
 
@@ -106,7 +109,9 @@ def forecast(
     history, cautions = _history(model, catalog, Period(first, first + days), limit)
     cautions += threshold_cautions(model, history) + rounding_cautions(model, history)
     if isinstance(fit, Fit):
-        cautions += catalog_cautions(fit, catalog)
+        cautions += catalog_cautions(fit, catalog) or history_cautions(
+            fit, history, Period(first, first + days)
+        )
         if has_seen(fit, catalog, Period(first, first + days)):
             cautions.append(
                 "the fit has seen the period that it is to forecast, which flatters any test of it; "
@@ -130,6 +135,11 @@ def forecast(
         max_events=limit,
         max_kept=keep * MAX_KEPT_EVENTS // len(sizes),
     )
+    if (ratio := offspring_per_event(model, plan.law, days)) >= 2 and runs * limit > 1e8:
+        warn(
+            f"the branching ratio is {ratio:.3g}, so most runs may reach max_events={limit:,}, "
+            "which is slow; check b_value= and max_magnitude=, or lower max_events"
+        )
     tasks = list(map(Task, models, sizes, random.spawn(len(sizes))))
     batches = Workers(n_jobs=n_jobs, progress=progress).map(plan.run, tasks, "Forecasting")
     stops = np.concatenate([batch.horizons for batch in batches])
@@ -152,6 +162,8 @@ def forecast(
         max_magnitude=plan.law.largest,
         stopped=len(stops),
         events=pd.concat(kept, ignore_index=True) if kept else None,
+        _recent=process_of(model, history).scored_times(window_of(history).period())[-_RECENT:]
+        - first,
         cautions=(*cautions, *_growth_cautions(model, plan, stops, runs)),
     )
 
@@ -179,20 +191,24 @@ def _history(
 
 
 def _growth_cautions(model: Model, plan: Plan, stops: Floats, runs: int) -> list[str]:
-    """About runs that were stopped at these lags, which is also a warning, and about explosive ones."""
+    """About runs that were stopped at these lags, which is also a warning, and about the law's limits."""
     ratio = offspring_per_event(model, plan.law, plan.lags[-1])
+    seen = plan.history["magnitude"].max()
+    capped = [f"the history has an M{seen:.3g}, but max_magnitude is {plan.law.largest:g}"] * bool(
+        seen > plan.law.largest
+    )
     explosive = (
         f"the branching ratio within {plan.lags[-1]:g} days is {ratio:.3g}, so the cascade can explode; "
         "check b_value= and max_magnitude="
     )
     if not len(stops):
-        return [explosive] * (ratio >= 1)
+        return capped + [explosive] * (ratio >= 1)
     caution = (
         f"{len(stops):,} of {runs:,} runs passed max_events={plan.max_events:,}, the first after "
         f"{max(stops.min(), 0):.3g} days; from then on the mean counts are too low, and so may the chances be"
     ) + f". Also, {explosive}" * (ratio >= 1)
     warn(caution)
-    return [caution]
+    return [*capped, caution]
 
 
 def _b_value(model: Model, history: Catalog) -> float:

@@ -35,6 +35,7 @@ from etaskit.catalog.internal import (
 from etaskit.etas.internal import (
     Model,
     magnitude_law,
+    mismatch,
     misses_events,
     process_of,
     threshold_cautions,
@@ -89,6 +90,7 @@ class Forecast(Displayed):
     events: pd.DataFrame | None
     recorded: Integers | None = None
     cautions: tuple[str, ...] = ()
+    _recent: Floats | None = None  # the lags of the history's last events
 
     @property
     def _index(self) -> tuple[pd.Index, Integers]:
@@ -129,7 +131,15 @@ class Forecast(Displayed):
         law = self._law
         whole = np.arange(math.ceil(self.model.mc), math.ceil(min(self.max_magnitude, 10)))
         given = whole if magnitudes is None else magnitudes
-        levels = checks.array("magnitudes", given, above=self.model.mc - 1e-6).ravel()
+        levels = checks.array("magnitudes", given).ravel()
+        if not at_least(levels, self.model.mc).all():
+            raise InputError(
+                f"magnitudes must be at least the model's mc, {self.model.mc:g}; got {levels.min():g}"
+            )
+        if levels.max(initial=-np.inf) >= self.max_magnitude:
+            warn(
+                f"no event passes max_magnitude={self.max_magnitude:g}; to forecast larger ones, raise it"
+            )
         index, columns = self._index
         chances = {}
         for level in levels.tolist():
@@ -173,12 +183,26 @@ class Forecast(Displayed):
                 f"the catalog begins {first - zero:g} days after the forecast, so it cannot give the "
                 "counts; if that time was observed and had no events, say so with ek.Catalog(table, start=)"
             )
-        warn_of(threshold_cautions(self.model, catalog))
+        warn_of(threshold_cautions(self.model, catalog) or self._other_data(catalog, zero))
         t = process_of(self.model, catalog).scored_times(Period(zero, max(zero, catalog.end)))
         lags = self.lags[zero + self.lags <= catalog.end + 1e-9]
         # A change of origin moves a time by rounding, which must not bring in an event at the start.
         before, *counts = np.searchsorted(t, zero + np.append(0, lags) + 1e-9, "right")
         return pd.Series(np.array(counts, int) - before, lags)
+
+    def _other_data(self, catalog: Catalog, zero: float) -> list[str]:
+        """A caution if the catalog reaches back before the start, the day `zero`, with other events."""
+        if self._recent is None or not len(self._recent):
+            return []
+        both = Period(
+            max(zero + self._recent[0] - 1e-6, catalog.start),
+            min(zero + self._recent[-1] + 1e-6, catalog.end),
+        )
+        if both.duration <= 0:
+            return []
+        own = zero + self._recent[zero + self._recent >= both.start]
+        found = mismatch(own, process_of(self.model, catalog).scored_times(both))
+        return [f"the forecast's history is of other data: {found}"] * bool(found)
 
     def number_test(self, catalog: Catalog) -> pd.DataFrame:
         """Set what happened against the forecast, for each horizon that `catalog` covers.

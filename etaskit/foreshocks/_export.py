@@ -1,29 +1,35 @@
 """Writing a scan to a folder: tables, figures and the saved result."""
 
+import math
 import re
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
+
+import pandas as pd
 
 from etaskit._support.internal import (
     EtaskitError,
     Guard,
     OutputFolder,
+    Workers,
     load,
-    progress_bar,
-    replacing,
     save,
     was_saved,
+    write_bytes,
     write_table,
 )
 from etaskit.foreshocks._result import ForeshockScan, findings_of
+from etaskit.foreshocks.report._content import MAX_FIGURES, Report
+from etaskit.foreshocks.report._images import png
 from etaskit.foreshocks.report._page import write_report
 from etaskit.foreshocks.validation._calibration import Calibration
+from etaskit.foreshocks.validation._placebo import Placebo
 
 FIGURES = ("anomalous", "all", "none")
 DEMO_CATALOG = "synthetic_qtm.hypo"
-# The files of a scan, but for its figures, and how each begins.
+_LATER = ("anomalies.csv", "placebos.csv")
+# The files of a scan of release 0.1, but for its figures, and how each begins.
 _BEGINNINGS = {
     "scan.etaskit": rb"PK",
     "mainshocks.csv": rb'"mainshock_id",.*"observed","expected","p_value","log10_p"',
@@ -40,7 +46,11 @@ def scan_folder(path: Path, guard: Guard, *, calibrated: bool = False) -> Output
     """The folder for a scan, once it is clear that the scan would cost the user no file there."""
     folder = OutputFolder(path, guard, _from_first_release)
     folder.reserve(
-        *(name for name in _BEGINNINGS if calibrated or not name.startswith("calibration"))
+        *(
+            name
+            for name in (*_BEGINNINGS, *_LATER)
+            if calibrated or not name.startswith("calibration")
+        )
     )
     return folder
 
@@ -48,16 +58,20 @@ def scan_folder(path: Path, guard: Guard, *, calibrated: bool = False) -> Output
 def _from_first_release(path: Path) -> list[str]:
     """What a scan of release 0.1, which kept no ledger, left in this folder."""
     try:
-        scan = load(path / "scan.etaskit") if was_saved(path / "scan.etaskit") else None
+        scan = (
+            load(path / "scan.etaskit")
+            if was_saved(path / "scan.etaskit", "ForeshockScan")
+            else None
+        )
     except EtaskitError:
         return []
     if not isinstance(scan, ForeshockScan):
         return []
-    stems = _file_stems(list(scan.table.index[scan.table["reason"] == ""]))
+    stems = _stems_by_id(scan).values()
     figures = [
         "roc",
         "background",
-        *(f"mainshock-{stem}{end}" for stem in stems for end in ("", "-background")),
+        *(stem + end for stem in stems for end in ("", "-background")),
     ]
     beginnings = {f"figures/{stem}.png": rb".PNG.*Matplotlib" for stem in figures}
     beginnings[DEMO_CATALOG] = b"# SYNTHETIC: simulated by etaskit"
@@ -70,56 +84,65 @@ def _from_first_release(path: Path) -> list[str]:
 
 
 def write_scan(
-    scan: ForeshockScan, folder: OutputFolder, figures: str, calibration: Calibration | None = None
-) -> None:
-    """Write everything, with figures for the mainshocks that `figures` names."""
-    folder.write("scan.etaskit", partial(save, scan))
-    folder.write("mainshocks.csv", partial(write_table, scan.table.reset_index()))
-    folder.write("fits.csv", partial(write_table, scan.fits))
-    folder.write("windows.csv", partial(write_table, scan.windows))
-    folder.write(
-        "report.html",
-        lambda path: write_report(findings_of(scan), path, calibration, figures != "none"),
+    scan: ForeshockScan,
+    folder: OutputFolder,
+    figures: str,
+    calibration: Calibration | None = None,
+    n_jobs: int | None = None,
+) -> Placebo | None:
+    """Write everything, with files of figures for the mainshocks that `figures` names."""
+
+    def write_tables(**tables: pd.DataFrame) -> None:
+        for stem, table in tables.items():
+            folder.write(f"{stem}.csv", partial(write_table, table))
+
+    def write_results() -> None:
+        folder.write("scan.etaskit", partial(save, scan))
+        write_tables(mainshocks=scan.table.reset_index(), fits=scan.fits, windows=scan.windows)
+        if calibration is not None:
+            folder.write("calibration.etaskit", partial(save, calibration))
+            write_tables(calibration=calibration.table.reset_index())
+        if len(scan.windows) > len(scan.fits):
+            write_tables(roc=scan.roc().table)
+            if figures != "none":
+                write_images(_background_figures(scan, stems, figures == "all"))
+
+    def write_images(images: Iterable[tuple[str, bytes]]) -> None:
+        for stem, image in images:
+            folder.write(f"figures/{stem}.png", partial(write_bytes, image))
+
+    stems, flagged = _stems_by_id(scan), scan.table.index[scan.table["anomalous"]]
+    most = {"none": 0, "all": math.inf, "anomalous": max(MAX_FIGURES, len(flagged))}[figures]
+    report = Report.of(findings_of(scan), calibration, Workers(n_jobs=n_jobs), most, write_results)
+    write_tables(anomalies=report.anomalies.reset_index())
+    if report.placebo is not None:
+        write_tables(placebos=report.placebo.table)
+    folder.write("report.html", partial(write_report, report))
+    write_images(
+        (stem, image) for stem, image in report.overview.items() if stem in ("roc", "placebo")
     )
-    if calibration is not None:
-        folder.write("calibration.etaskit", partial(save, calibration))
-        folder.write("calibration.csv", partial(write_table, calibration.table.reset_index()))
-    if len(scan.windows) > len(scan.fits):
-        folder.write("roc.csv", partial(write_table, scan.roc().table))
-        if figures != "none":
-            _write_figures(scan, folder, figures == "all")
-    folder.remove_stale(*_BEGINNINGS, "figures/*.png")
+    write_images(
+        (stems[name], image)
+        for name, image in report.portraits.items()
+        if figures == "all" or name in flagged
+    )
+    folder.remove_stale(*_BEGINNINGS, *_LATER, "figures/*.png")
+    return report.placebo
 
 
-def _write_figures(scan: ForeshockScan, folder: OutputFolder, everything: bool) -> None:
-    table = scan.table[scan.table["reason"] == ""]
-    drawings: list[tuple[Callable[..., Any], str | None, str]] = [
-        (scan.plot, None, "roc"),
-        (scan.plot_background, None, "background"),
-    ]
-    for name, stem in zip(table.index, _file_stems(list(table.index)), strict=True):
-        if everything or table.loc[name, "anomalous"]:
-            drawings.append((scan.plot, name, f"mainshock-{stem}"))
-        if everything or table.loc[name, "background_anomalous"]:
-            drawings.append((scan.plot_background, name, f"mainshock-{stem}-background"))
-    import matplotlib.pyplot as plt
-
-    with progress_bar("Drawing", len(drawings), True) as bar:
-        for draw, name, stem in drawings:
-            figure = draw(name)[0].figure
-            folder.write(f"figures/{stem}.png", partial(_write_figure, figure))
-            plt.close(figure)
-            bar.update()
+def _background_figures(
+    scan: ForeshockScan, stems: dict[str, str], everything: bool
+) -> Iterator[tuple[str, bytes]]:
+    yield "background", png(scan.plot_background())
+    for name, stem in stems.items():
+        if everything or scan.table.loc[name, "background_anomalous"]:
+            yield f"{stem}-background", png(scan.plot_background(name))
 
 
-def _write_figure(figure: Any, path: Path) -> None:
-    with replacing(path) as temporary:
-        figure.savefig(temporary, dpi=110)
-
-
-def _file_stems(names: list[str]) -> list[str]:
-    """Ids made safe for file names, and numbered if that would make two alike."""
+def _stems_by_id(scan: ForeshockScan) -> dict[str, str]:
+    """File names for the mainshocks that were analysed, numbered if two would be alike."""
+    names = scan.table.index[scan.table["reason"] == ""]
     stems = [re.sub(r"[^A-Za-z0-9_-]", "_", name)[-80:] for name in names]
-    if len({stem.lower() for stem in stems}) == len(stems):
-        return stems
-    return [f"{index}-{stem}" for index, stem in enumerate(stems)]
+    if len({stem.lower() for stem in stems}) < len(stems):
+        stems = [f"{index}-{stem}" for index, stem in enumerate(stems)]
+    return {name: f"mainshock-{stem}" for name, stem in zip(names, stems, strict=True)}

@@ -10,6 +10,7 @@ import pandas as pd
 
 from etaskit._support.internal import (
     Displayed,
+    InputError,
     PathLike,
     Record,
     Seed,
@@ -20,14 +21,18 @@ from etaskit._support.internal import (
 )
 from etaskit.catalog import Catalog
 from etaskit.etas.internal import Fit
+from etaskit.foreshocks.report._content import Report
 from etaskit.foreshocks.report._page import write_report
 from etaskit.foreshocks.selection._local import LocalCatalog
+from etaskit.foreshocks.selection._named import as_names
 from etaskit.foreshocks.testing._findings import Findings
 from etaskit.foreshocks.testing._rivals import RIVALS
 from etaskit.foreshocks.testing._roc import ROC
 from etaskit.foreshocks.testing._settings import ScanSettings
 from etaskit.foreshocks.validation._calibrate import calibrate
 from etaskit.foreshocks.validation._calibration import Calibration
+from etaskit.foreshocks.validation._description import describe
+from etaskit.foreshocks.validation._placebo import Placebo, placebo
 from etaskit.foreshocks.validation._power import detectable_transients
 from etaskit.foreshocks.validation._sensitivity import (
     Sensitivity,
@@ -52,7 +57,11 @@ class ForeshockScan(Displayed):
         ``specific``, ``background_anomalous`` and ``background_specific``. ``expected``,
         ``p_value``, ``log10_p`` and ``p_hat`` are the largest over the fits. ``reason`` is empty
         unless the mainshock could not be analysed. ``poisson_p`` and ``gamma_p`` are the p-values
-        under two rival nulls.
+        under two rival nulls. The ``neighbour_`` columns name a larger, recent event near the box.
+        ``steady_mc`` is the least Mc at which detection does not change with time. An anomaly is
+        tested again at ``higher_mc``, which gives ``higher_mc_p`` and ``survives_higher_mc``; and on
+        the events before its mainshock alone, which gives ``before_mc`` and ``before_p``.
+        Mainshocks whose windows share events have the same ``episode``.
     fits : pandas.DataFrame
         A row for each mainshock and ``fixed_alpha`` (NaN if free): parameters, errors,
         likelihood, and that fit's own tests.
@@ -63,6 +72,8 @@ class ForeshockScan(Displayed):
         In the order of `table`, each with the ``mc`` that was used.
     settings : dict
         The keywords of the scan.
+    inputs : tuple of str
+        The names of the files that the catalog was read from, if that is known.
     """
 
     table: pd.DataFrame
@@ -71,6 +82,7 @@ class ForeshockScan(Displayed):
     local_catalogs: tuple[LocalCatalog, ...]
     settings: Record
     _fitted: tuple[list[Fit], ...]
+    inputs: tuple[str, ...] = ()
 
     def roc(self, *, exclude: Iterable[str] = ()) -> ROC:
         """The ROC curve of each window's largest p-value, without the mainshocks in `exclude`."""
@@ -103,6 +115,73 @@ class ForeshockScan(Displayed):
         workers = Workers(n_jobs=n_jobs, progress=progress, checkpoint=checkpoint)
         null = findings_of(null) if isinstance(null, ForeshockScan) else null
         return calibrate(findings_of(self), simulations, null, fdr, rng, workers)
+
+    def placebo(
+        self,
+        *,
+        min_magnitude: float | None = None,
+        n_jobs: int | None = None,
+        progress: bool = True,
+    ) -> Placebo:
+        """Find how often the test also flags smaller events, and whether mainshocks differ from them.
+
+        Real catalogs depart from ETAS at many times. This asks whether they do so more often before
+        large events. A placebo passes the scan's rule in one of its boxes, but for its magnitude.
+
+        Parameters
+        ----------
+        min_magnitude : float, optional
+            Of a placebo; by default one unit below the scan's ``min_magnitude``.
+        n_jobs, progress
+        """
+        found = placebo(findings_of(self), min_magnitude, Workers(n_jobs=n_jobs, progress=progress))
+        if found is None:
+            raise InputError(
+                "no smaller event in the boxes passes the rule and reaches Mc; lower "
+                "min_magnitude, or scan more mainshocks"
+            )
+        return found
+
+    def describe(
+        self,
+        *,
+        mainshocks: Sequence[str] | None = None,
+        simulations: int = 200,
+        rng: Seed = None,
+        n_jobs: int | None = None,
+        progress: bool = True,
+    ) -> pd.DataFrame:
+        """Say what each anomaly is like, or the foreshock window of each of these `mainshocks`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            ``onset_days`` is how long before the mainshock the rate rose. ``excess`` is the count
+            in the window less the expected one, with the 95% interval ``excess_low`` to
+            ``excess_high``. Half the window's events came in its last ``median_days``, against
+            ``null_median_days`` in simulated cascades; ``acceleration_p`` is low if they crowd
+            nearer to the mainshock than that. ``migration_speed`` (km a day) and
+            ``migration_azimuth`` are of the later half from the earlier, and mean little unless
+            ``migration_p`` is low. ``b_before`` and ``b_usual`` are b-positive in the window and
+            at other times, and ``b_p`` tests their difference. Too few events give NaN.
+        """
+        findings, runs = (
+            findings_of(self),
+            checks.count("simulations", simulations, at_least=10, at_most=10_000),
+        )
+        names = (
+            self.table.index[self.table["anomalous"]]
+            if mainshocks is None
+            else as_names(mainshocks)
+        )
+        analysed = [findings.analysed_local(name).mainshock_id for name in names]
+        return describe(
+            findings,
+            analysed,
+            runs,
+            checks.generator(rng),
+            Workers(n_jobs=n_jobs, progress=progress),
+        )
 
     def sensitivity(
         self,
@@ -158,12 +237,13 @@ class ForeshockScan(Displayed):
         """Write one self-contained HTML page, with figures for the 200 lowest p-values."""
         if calibration is not None:
             checks.instance("calibration", calibration, Calibration)
-        write_report(findings_of(self), path, calibration)
+        write_report(Report.of(findings_of(self), calibration, Workers()), path)
 
     def plot(self, mainshock_id: str | None = None, ax: Any = None) -> list[Axes]:
         """Draw one mainshock's p-values and events, or with no id the ROC curve and p-hat.
 
-        These are figs. 1 and 2 of Moutote et al. (2021).
+        These are figs. 1 and 2 of Moutote et al. (2021). A mainshock's own figure also has a map of
+        its box and the outside triggers, which is not among the axes returned.
         """
         if mainshock_id is None:
             return findings_of(self).plot_overview(ax)
@@ -183,6 +263,9 @@ class ForeshockScan(Displayed):
         facts = {
             "test": f"{settings.window:g}-day window, {settings.tail} tail, "
             f"p < {settings.threshold:g} with {fits}",
+            "null": "ETAS with triggers outside each box"
+            if findings_of(self).sees_outside
+            else "ETAS of each box alone",
             "anomalous": f"{table['anomalous'].sum()} of {analysed}",
             "under rival nulls": ", ".join(
                 f"{(table[column] < settings.threshold).sum()} ({name})"
@@ -206,8 +289,9 @@ class ForeshockScan(Displayed):
             "p_value",
             "p_hat",
             "specific",
+            "survives_higher_mc",
         ]
-        anomalies = table.loc[table["anomalous"], shown].astype({"events": int, "observed": int})
+        anomalies = table[table["anomalous"]].filter(shown).astype({"events": int, "observed": int})
         return Summary(f"Foreshock scan of {len(table)} mainshocks", facts, anomalies, cautions)
 
 
@@ -220,6 +304,7 @@ def scan_of(findings: Findings) -> ForeshockScan:
         local_catalogs=findings.local_catalogs,
         settings=findings.settings.record(),
         _fitted=findings.fitted,
+        inputs=findings.inputs,
     )
 
 
@@ -232,4 +317,5 @@ def findings_of(scan: ForeshockScan) -> Findings:
         local_catalogs=scan.local_catalogs,
         settings=ScanSettings.of_record(scan.settings),
         fitted=scan._fitted,  # noqa: SLF001
+        inputs=scan.inputs,
     )

@@ -6,11 +6,11 @@ from typing import Any
 
 from etaskit._support.internal import InputError, Instant, PathLike, Workers
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import window_of
+from etaskit.catalog.internal import files_of, window_of
 from etaskit.foreshocks._result import ForeshockScan, scan_of
 from etaskit.foreshocks.selection._local import LocalCatalog
 from etaskit.foreshocks.selection._rule import MainshockRule
-from etaskit.foreshocks.selection._select import mainshocks_of
+from etaskit.foreshocks.selection._select import mainshocks_of, why_none
 from etaskit.foreshocks.testing._findings import run_scan
 from etaskit.foreshocks.testing._settings import ScanSettings
 
@@ -21,10 +21,12 @@ def scan_foreshocks(
     min_magnitude: float = 4.0,
     min_events: int = 10,
     lookback: float = 365.0,
-    box_size: float | None = 20.0,
+    box_size: float | str | None = 20.0,
     region: Region | None = None,
     start: Instant | None = None,
     end: Instant | None = None,
+    mainshocks: Sequence[object] | None = None,
+    outside_triggers: bool = True,
     mc: float | str | Mapping[str, float] | None = None,
     fixed_alpha: Sequence[float | None] = (None, 2.0),
     method: str = "mle",
@@ -44,7 +46,8 @@ def scan_foreshocks(
 ) -> ForeshockScan:
     """Test whether the activity before each mainshock exceeds what ETAS expects.
 
-    This is the analysis of Moutote et al. (2021), with their settings as defaults.
+    This is the analysis of Moutote et al. (2021), with their settings as defaults. To it, a regional
+    catalog adds the triggering from outside each box, and a check of Mc through time.
 
     Parameters
     ----------
@@ -52,9 +55,15 @@ def scan_foreshocks(
         A regional catalog to select mainshocks from, or ready local catalogs.
     min_magnitude, min_events, lookback, box_size, region, start, end
         How mainshocks are selected from a regional catalog; see `select_mainshocks`.
+    mainshocks : list of ids or instants, optional
+        Test just these events, whatever the selection rule says of them.
+    outside_triggers : bool
+        Let the events around each box trigger inside it. False gives the paper's test.
     mc : float, str or dict, optional
         One completeness magnitude for all, a method of `estimate_mc`, or values by mainshock id.
-        By default each local catalog's own is used, and failing that maximum curvature.
+        ``"steady"`` starts from maximum curvature, and raises Mc until detection does not change
+        with time. By default a local catalog's own is used. Failing that, it is ``"steady"`` for
+        a regional catalog with outside triggers, and otherwise maximum curvature.
     fixed_alpha : sequence of float or None
         One ETAS fit is made for each entry, with alpha held at it, or free for None.
     method : {"mle", "em"}
@@ -95,21 +104,20 @@ def scan_foreshocks(
     if isinstance(catalogs, Catalog):
         local_catalogs = _selected(catalogs, rule, progress)
         period = window_of(catalogs).period(start, end)
-        settings = replace(settings, selection=replace(rule, start=period.start, end=period.end))
+        named = rule.mainshocks and [local.mainshock_id for local in local_catalogs]
+        rule = replace(rule, start=period.start, end=period.end, mainshocks=named)
+        settings, inputs = replace(settings, selection=rule), files_of(catalogs)
     else:
-        local_catalogs = _given(catalogs, rule)
-    return scan_of(run_scan(local_catalogs, settings, Workers.among(arguments)))
+        local_catalogs, inputs = _given(catalogs, rule), ()
+    return scan_of(
+        replace(run_scan(local_catalogs, settings, Workers.among(arguments)), inputs=inputs)
+    )
 
 
 def _selected(catalog: Catalog, rule: MainshockRule, progress: bool) -> list[LocalCatalog]:
     found = mainshocks_of(catalog, rule, progress)
     if not found:
-        large = len(catalog.select(min_magnitude=rule.min_magnitude))
-        raise InputError(
-            f"no mainshock was found: {large:,} of the {len(catalog):,} events reach "
-            f"min_magnitude={rule.min_magnitude:g}, and none in the chosen region and "
-            f"period follows min_events={rule.min_events} smaller ones in its box"
-        )
+        raise InputError(f"no mainshock was found: {why_none(catalog, rule)}")
     return found
 
 
@@ -120,7 +128,14 @@ def _given(catalogs: object, rule: MainshockRule) -> list[LocalCatalog]:
             "a scan takes one Catalog (see ek.read_catalog) or a list of LocalCatalog; "
             f"got {catalogs!r:.60}"
         )
-    defaults = MainshockRule().record()
+    defaults = MainshockRule(mainshocks=rule.mainshocks).record()
     if unused := [name for name, value in rule.record().items() if value != defaults[name]]:
         raise InputError(f"{unused[0]}= selects mainshocks, but local catalogs already have theirs")
-    return found
+    if rule.mainshocks is None:
+        return found
+    named = set(map(str, rule.mainshocks))
+    if unknown := named - {local.mainshock_id for local in found}:
+        raise InputError(
+            f"no local catalog has the mainshock_id {min(unknown)!r}, given in mainshocks="
+        )
+    return [local for local in found if local.mainshock_id in named]

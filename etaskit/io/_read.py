@@ -1,5 +1,6 @@
 """`read_catalog`."""
 
+import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -8,7 +9,7 @@ import pyarrow as pa
 
 from etaskit._support.internal import InputError, checks, progress_bar, warn
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import as_stored, axis_of, table_of, time_zone, trusted
+from etaskit.catalog.internal import as_stored, axis_of, read_from, table_of, time_zone, trusted
 from etaskit.io._rows import FileError, Options, RecordedWindow
 from etaskit.io._sources import Source, find_sources
 from etaskit.io.formats._list import FORMATS
@@ -87,10 +88,22 @@ def read_catalog(
             windows.append(window)
             bar.update()
     pa.default_memory_pool().release_unused()
+    return read_from(
+        _joined(tables, windows, sources), (os.path.basename(each.name) for each in sources)
+    )
+
+
+def _joined(
+    tables: list[pd.DataFrame], windows: list[RecordedWindow | None], sources: list[Source]
+) -> Catalog:
+    """One catalog. If every file records the same origin, it keeps that."""
     if len(tables) == 1:
         return as_stored(tables.pop(), *windows[0]) if windows[0] else Catalog(tables.pop())
     _warn_of_gaps(tables, sources)
-    catalog = Catalog(_stacked(tables, sources))
+    origins = {window.origin if window else None for window in windows}
+    catalog = Catalog(
+        _stacked(tables, sources), origin=origins.pop() if len(origins) == 1 else None
+    )
     edges = [edge for window in windows for edge in _edges(window, catalog)] + [
         catalog.start,
         catalog.end,

@@ -130,7 +130,7 @@ def estimate_b(
             raise InputError(
                 "min_difference applies only to the methods positive and more-positive"
             )
-        warn_of(cut_above_mc(excess))
+        warn_of(threshold.cautions(t[complete], magnitude, cut_above_mc))
     else:
         least = grid.width if min_difference is None else min_difference
         least = Grid(grid.width).round_up(checks.number("min_difference", least, at_least=0))

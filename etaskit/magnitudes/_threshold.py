@@ -1,7 +1,7 @@
 """What an ``mc=`` argument stands for: a magnitude of completeness, which may change with time."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple, Self, TypeAlias
 
@@ -27,6 +27,8 @@ class Threshold(NamedTuple):
     @classmethod
     def of(cls, mc: Completeness, catalog: Catalog, end: float = math.inf) -> Self:
         """Check a user's `mc`, and find the rounding from the complete events up to the day `end`."""
+        if hasattr(mc, "value"):
+            raise InputError("mc must be a number; to use an estimate of Mc, pass its .value")
         steps = _steps(mc, catalog)
         if steps is None:
             plain = cls(checks.number("mc", mc, at_least=-15, at_most=15))
@@ -61,6 +63,18 @@ class Threshold(NamedTuple):
         """How far each magnitude lies above the least complete one of its time."""
         shortfall = self.shortfall
         return magnitude - self.smallest - (0 if shortfall is None else shortfall(t))
+
+    def cautions(
+        self, t: Floats, magnitude: Floats, check: Callable[[Floats], list[str]]
+    ) -> list[str]:
+        """The first caution that `check` gives on the `excess` of these events, under any one value of mc."""
+        excess, shortfall = self.excess(t, magnitude), self.shortfall
+        if shortfall is None:
+            return check(excess)
+        for value in np.unique(levels := shortfall(t)):
+            if found := check(excess[levels == value]):
+                return [f"while mc is {self.smallest + value:g}, {found[0]}"]
+        return []
 
 
 def _steps(mc: Completeness, catalog: Catalog) -> Curve | None:

@@ -3,7 +3,7 @@
 from etaskit.magnitudes._binning import Grid, detect_grid, rounding_of
 from etaskit.magnitudes._completeness import MIN_EVENTS
 from etaskit.magnitudes._kernels import next_reaching
-from etaskit.magnitudes._law import LN10, MagnitudeLaw, estimate_beta
+from etaskit.magnitudes._law import LN10, MagnitudeLaw, beta_from_mean, estimate_beta
 from etaskit.magnitudes._mc_methods import MC_METHODS
 from etaskit.magnitudes._threshold import Completeness, Threshold, cut_above_mc, fading_near_mc
 
@@ -15,6 +15,7 @@ __all__ = [
     "Grid",
     "MagnitudeLaw",
     "Threshold",
+    "beta_from_mean",
     "cut_above_mc",
     "detect_grid",
     "estimate_beta",

@@ -159,3 +159,34 @@ def test_b_with_a_changing_mc():
     )
     found = ek.estimate_b(catalog, mc={0: 2.5, 900: 2})
     assert found.value == pytest.approx(1.2, abs=3 * found.stderr) and found.stderr < 0.02
+
+
+def test_a_catalog_cut_above_one_step_of_mc(simulated):
+    cut, mc = simulated.select(min_magnitude=3.4), {0: 3.4, 1000: 3}
+    for call in (ek.fit_etas, ek.estimate_b):
+        with pytest.warns(ek.EtaskitWarning, match="while mc is 3, no event is within"):
+            call(cut, mc=mc)
+
+
+def test_a_number_test_on_other_data(fit, other):
+    with pytest.warns(ek.EtaskitWarning, match="history is of other data"):
+        ek.forecast(fit, 30, start=1500, **QUICK).number_test(other)
+
+
+def test_a_history_that_lacks_the_mainshock(simulated):
+    day = simulated["t"][simulated["magnitude"].idxmax()]
+    fit = ek.fit_etas(simulated, mc=3, end=day + 1)
+    with pytest.warns(ek.EtaskitWarning, match="begins earlier"):
+        ek.forecast(
+            fit, 7, catalog=simulated.select(start=day + 0.5, end=day + 1), b_value=1, **QUICK
+        )
+
+
+def test_a_hole_in_the_catalog(simulated):
+    with pytest.warns(ek.EtaskitWarning, match="longer than any other gap"):
+        ek.fit_etas(ek.Catalog(simulated.events.query("not 500 < t < 900")), mc=3)
+
+
+def test_a_window_that_looks_like_a_year():
+    with pytest.warns(ek.EtaskitWarning, match="for the year"):
+        ek.Catalog({"time": ["1986-01-01", "1988-06-01"], "magnitude": 3}, end=1989)

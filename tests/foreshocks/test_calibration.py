@@ -6,10 +6,8 @@ import pytest
 from scipy import stats
 
 import etaskit as ek
-from etaskit.foreshocks.selection._rule import MainshockRule
 from etaskit.foreshocks.testing._rivals import rival_tests
-from etaskit.foreshocks.testing._settings import ScanSettings
-from etaskit.foreshocks.validation._null import Null, mainshock_chances
+from etaskit.foreshocks.validation._candidates import Candidacy, running_chances
 from etaskit.magnitudes._law import MagnitudeLaw
 
 MODEL = ek.ETAS(mu=0.3, A=0.02, alpha=1.6, c=0.01, p=1.15, mc=2)
@@ -37,13 +35,13 @@ def calibration(scan):
 
 
 def test_weights_count_the_mainshocks_of_the_real_rule():
-    null = Null((MODEL,), MagnitudeLaw.checked(1, 2, 6), (0, 1000), 0, 4, 0)
-    settings = ScanSettings(selection=MainshockRule(lookback=100, min_events=30), window=20)
+    rule, law = Candidacy(4.0, 30, 100.0, 20.0), MagnitudeLaw.checked(1, 2, 6)
     weights = counts = 0
     for catalog in map(simulated, range(300)):
-        weights += mainshock_chances(
-            *catalog.events[["t", "magnitude"]].to_numpy().T, null, settings
-        ).sum()
+        rarity = rule.rarities(law, catalog["magnitude"].to_numpy())
+        weights += running_chances(
+            catalog["t"].to_numpy().copy(), np.arange(len(catalog)), rarity, rule
+        )[-1]
         counts += len(ek.select_mainshocks(catalog, **RULE, min_events=30))
     assert counts == pytest.approx(weights, abs=3 * np.sqrt(weights))
 
@@ -164,6 +162,6 @@ def test_report_is_self_contained_and_keeps_text_as_text(scan, calibration, tmp_
     page = (tmp_path / "r.html").read_text(encoding="utf-8")
     assert hostile not in page
     assert "&lt;script&gt;$x" in page
-    assert [source[:5] for source in re.findall(r'src="([^"]*)', page)] == ["data:"] * 4
+    assert [source[:5] for source in re.findall(r'src="([^"]*)', page)] == ["data:"] * 5
     with pytest.raises(ek.EtaskitError, match="not of this scan"):
         small.write_report(tmp_path / "r.html", calibration=calibration)

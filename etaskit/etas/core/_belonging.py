@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from etaskit._support.internal import Floats
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import Period, at_least, axis_of, moved_to
+from etaskit.catalog.internal import Period, at_least, axis_of, history_of, moved_to
 from etaskit.etas.core._fit import Fit, settings_of
 from etaskit.etas.core._model import Model, in_days_of, magnitude_law, process_of, threshold_of
 from etaskit.magnitudes.internal import cut_above_mc, rounding_of
@@ -17,7 +18,7 @@ def threshold_cautions(model: Model, catalog: Catalog) -> list[str]:
     t, magnitude = catalog["t"].to_numpy(), catalog["magnitude"].to_numpy()
     if not threshold.reached(t, magnitude).all():
         return []
-    return cut_above_mc(threshold._replace(grid=rounding_of(magnitude)).excess(t, magnitude))
+    return threshold._replace(grid=rounding_of(magnitude)).cautions(t, magnitude, cut_above_mc)
 
 
 def rounding_cautions(model: Model, catalog: Catalog) -> list[str]:
@@ -44,15 +45,18 @@ def fitted_period(fit: Fit, catalog: Catalog) -> Period:
 
 def catalog_cautions(fit: Fit, catalog: Catalog) -> list[str]:
     """If the catalog does not hold the fit's own events, in the time that both cover."""
-    if catalog is fit.catalog or not (counts := _counts_in_common(fit, catalog)):
+    if catalog is fit.catalog:
         return []
-    own, other, shared = counts
-    if max(own, other) - shared <= 5 + 0.05 * max(own, other):
+    catalog = moved_to(catalog, axis_of(fit.catalog))
+    both = Period(max(fit.start, catalog.start), min(fit.end, catalog.end))
+    if both.duration <= 0:
         return []
+    found = mismatch(
+        *(process_of(fit.model, each).scored_times(both) for each in (fit.catalog, catalog))
+    )
     return [
-        f"the fit is of other data: where it scored {own:,} events, this catalog has {other:,}, and "
-        f"{shared:,} are the same; to use its parameters all the same, pass fit.model"
-    ]
+        f"the fit is of other data: {found}; to use its parameters all the same, pass fit.model"
+    ] * bool(found)
 
 
 def has_seen(fit: Fit, catalog: Catalog, period: Period) -> bool:
@@ -64,13 +68,27 @@ def has_seen(fit: Fit, catalog: Catalog, period: Period) -> bool:
     return overlaps and not catalog_cautions(fit, catalog)
 
 
-def _counts_in_common(fit: Fit, catalog: Catalog) -> tuple[int, int, int] | None:
-    """In the time that both cover: the fit's events, the catalog's, and those within a minute of one."""
-    catalog = moved_to(catalog, axis_of(fit.catalog))
-    both = Period(max(fit.start, catalog.start), min(fit.end, catalog.end))
-    if both.duration <= 0:
-        return None
-    own, other = (process_of(fit.model, each).scored_times(both) for each in (fit.catalog, catalog))
-    minute = 1 / 1440
+def mismatch(own: Floats, other: Floats) -> str:
+    """How the times of another catalog's events differ from a result's own, if more than revisions would."""
+    minute, most = 1 / 1440, max(len(own), len(other))
     matched = np.searchsorted(other, own + minute) > np.searchsorted(other, own - minute)
-    return len(own), len(other), min(int(matched.sum()), len(other))
+    if most - (shared := min(int(matched.sum()), len(other))) <= 5 + 0.05 * most:
+        return ""
+    return f"where it had {len(own):,} events, this catalog has {len(other):,}, and {shared:,} are the same"
+
+
+def history_cautions(fit: Fit, history: Catalog, period: Period) -> list[str]:
+    """If the history begins after events that the fit knows, and that would still trigger in `period`."""
+    known = moved_to(fit.catalog, axis_of(history))
+    if not known.start < history.start <= known.end:
+        return []
+    earlier = process_of(fit.model, history_of(known, history.start))
+    lost = float(earlier.expected_count(*period)) - float(
+        process_of(fit.model, history_of(known, known.start)).expected_count(*period)
+    )
+    if lost <= 0.1 * process_of(fit.model, history).expected_count(*period):
+        return []
+    return [
+        f"the fit's events from before this catalog begins would trigger {lost:.3g} more in the "
+        "period; give a catalog that begins earlier"
+    ]

@@ -132,7 +132,7 @@ class Fit(Displayed, ABC):
         """A caution if simulations as long as the period would grow without end."""
         if observed_ratio >= 1:
             return [
-                f"the branching ratio is 1 or more, so simulations of {days:g} days will explode"
+                f"the branching ratio is 1 or more, so simulations of {days:g} days or longer may explode"
             ]
         ratio = offspring_per_event(
             self.model, law := magnitude_law(self.model, None, max(9.5, self.model.mc + 3)), days

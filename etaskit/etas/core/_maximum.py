@@ -57,6 +57,8 @@ class Maximum(NamedTuple):
                 "fix a parameter, or try the other method"
             )
         for name in self.on_bounds:
+            if name == "B":  # at 0 it says only that nothing came from outside
+                continue
             value = self.values[name]
             side = "upper" if value >= self.space[name].upper * (1 - 1e-9) else "lower"
             cautions.append(
@@ -64,6 +66,7 @@ class Maximum(NamedTuple):
                 "error; fix it, or change bounds="
             )
         determined = np.sqrt(np.diag(self.covariance)) < 100 * self.space.slope(self.params)
+        determined |= np.array(self.space.names) == "B"
         if self.converged and not determined[self.space.free & ~self.bound].all():
             cautions.append(
                 "these events do not determine all the parameters, as when there is no clustering; "

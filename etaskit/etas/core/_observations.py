@@ -78,4 +78,12 @@ class Observations(NamedTuple):
                 "each other, so c cannot be resolved below the precision of the times"
             )
         check = cut_above_mc if allows_missing else fading_near_mc
-        return cautions + check(self.above_completeness)
+        gaps = np.diff(self.target_times)
+        if self.targets >= 100 and gaps.max() > 6 * np.partition(gaps, -2)[-2]:
+            cautions.append(
+                f"no event came in the {gaps.max():.4g} days after day "
+                f"{self.target_times[gaps.argmax()]:g}, far longer than any other gap; if that "
+                "time was not observed, fit one side of it"
+            )
+        magnitude = self.excess[self.history :] + self.threshold.mc
+        return cautions + self.threshold.cautions(self.target_times, magnitude, check)

@@ -38,6 +38,7 @@ _positive_or_infinite = functools.partial(_positive, infinite=True)
 PARAMETERS = {
     "mu": Parameter("1/day", _not_negative, (0, 1e30), (0, 1e30), 1.0, True),
     "A": Parameter("day^(p-1)", _not_negative, (0, 1e60), (0, 1e60), 1.0, True, 1e-100),
+    "B": Parameter("day^(p-1)", _not_negative, (0, 1e60), (0, 1e60), 1.0, True, 1e-9),
     "alpha": Parameter("1/magnitude", _moderate, (0, 10), (-20, 20), 0.6),
     "c": Parameter("day", _positive, (1e-8, 1e9), (1e-12, 1e9), 1.5, True),
     "p": Parameter("", _positive, (0.05, 5), (0.01, 10), 0.25),

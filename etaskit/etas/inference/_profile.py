@@ -21,7 +21,9 @@ def profile(fit: Fit, level: float) -> pd.DataFrame:
     varying = smoothing_of(fit) is not None  # mu is then a mean over knots, which cannot be held
     best = _objective(refit(fit, fit.catalog) if varying else fit)
     names = [name for name in table.index if not (varying and name == "mu")]
-    ends = thread_map(lambda end: _end(fit, best, end[0], end[1], z), list(itertools.product(names, (-1, 1))))
+    ends = thread_map(
+        lambda end: _end(fit, best, end[0], end[1], z), list(itertools.product(names, (-1, 1)))
+    )
     table["low"], table["high"] = (pd.Series(ends[side::2], names, float) for side in (0, 1))
     return table
 

@@ -51,7 +51,12 @@ def drawn_models(fit: Fit, count: int, rng: np.random.Generator) -> list[Model]:
     draws = rng.multivariate_normal(
         space.to_search(params), spread, count, method="eigh", check_valid="ignore"
     )
-    return [with_parameters(fit.model, space.values(x)) for x in draws]
+    # Near 0 a logarithm has a huge error, though the parameter itself has a small one.
+    errors = np.nan_to_num(fit.stderr.to_numpy())
+    most = np.where(
+        space.logarithmic & (errors > params), space.to_search(params + 4 * errors), np.inf
+    )
+    return [with_parameters(fit.model, space.values(x)) for x in np.minimum(draws, most)]
 
 
 def _free_params(fit: Fit) -> pd.Series:

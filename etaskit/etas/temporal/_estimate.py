@@ -18,7 +18,7 @@ def estimate(data: Observations, settings: TemporalSettings, tick: Tick) -> tupl
     threshold = data.threshold
     changing = threshold.steps is not None
     extended = settings.incompleteness or settings.smooths_background or changing
-    _require_enough(data, threshold.mc)
+    require_enough(data, threshold.mc)
     space = settings.search_space(data.duration)
     if space["mu"].upper == 0 and (data.t[0] >= data.start or space["A"].upper == 0):
         raise InputError(
@@ -39,13 +39,14 @@ def estimate(data: Observations, settings: TemporalSettings, tick: Tick) -> tupl
         return with_rounding(ETAS(**plain.values, mc=threshold.mc), threshold.grid), Solution(plain)
     beta = estimate_beta(data.above_completeness) if settings.incompleteness or changing else LN10
     law = MagnitudeLaw(beta, threshold.smallest, math.inf, threshold.grid.width)
-    found = fit_extended(data, plain, law, settings, tick)
+    found = fit_extended(data, plain.values, law, settings, tick)
     values = found.maximum.values | ({"b_value": law.b_value} if changing else {})
     model = ETAS(**values, mc=threshold.mc, completeness=threshold.steps, background=found.shape)
     return with_rounding(model, threshold.grid), found
 
 
-def _require_enough(data: Observations, mc: float) -> None:
+def require_enough(data: Observations, mc: float) -> None:
+    """Refuse events that are too few to fit."""
     if data.targets < MIN_EVENTS:
         raise InputError(
             f"a fit needs at least {MIN_EVENTS} events, and there are {data.targets} with "

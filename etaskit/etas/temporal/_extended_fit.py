@@ -1,7 +1,7 @@
 """Maximising the extended likelihood, with the background's smoothness chosen from the data."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -16,10 +16,13 @@ from etaskit.etas.core._observations import Observations
 from etaskit.etas.temporal._changing_mc import ChangingMcLikelihood
 from etaskit.etas.temporal._extended import ExtendedLikelihood
 from etaskit.etas.temporal._knots import background_basis, days_by_knot
+from etaskit.etas.temporal._outside import Outside
 from etaskit.etas.temporal._settings import TemporalSettings
 from etaskit.magnitudes.internal import LN10, MagnitudeLaw
 
 _STIFFEST = 1e6
+_ROUNDS = 40
+_SETTLED = 0.02  # of log-likelihood
 
 
 class Solution(NamedTuple):
@@ -31,18 +34,23 @@ class Solution(NamedTuple):
 
 
 def fit_extended(
-    data: Observations, plain: Maximum, law: MagnitudeLaw, settings: TemporalSettings, tick: Tick
+    data: Observations,
+    guess: Mapping[str, float],
+    law: MagnitudeLaw,
+    settings: TemporalSettings,
+    tick: Tick,
+    outside: Outside | None = None,
 ) -> Solution:
-    """Start from the `plain` fit's parameters."""
+    """Start from the parameters in `guess`. The factors of any `outside` sources are fitted in place."""
     basis = background_basis(data, settings.background, settings.knots)
     knots, space = len(basis.t), settings.search_space(data.duration)
     unfolded = _unfolded(space, knots)
-    start = plain.values | {"blind_time": 3e-4, "beta": law.beta}
+    start = dict(guess) | {"blind_time": 3e-4, "beta": law.beta}
     start["mu"] = max(start["mu"], 0.02 * data.targets / data.duration)
     x = unfolded.box.clip(unfolded.to_search(np.array([start[name] for name in unfolded.names])))
     scale = max(start["c"] / 2, 1e-5) if settings.incompleteness else None
-    likelihood: Callable[[Floats], Point] = (
-        ExtendedLikelihood(data, basis, scale)
+    likelihood = (
+        ExtendedLikelihood(data, basis, scale, outside)
         if data.threshold.steps is None
         else ChangingMcLikelihood(data, basis, law)
     )
@@ -58,6 +66,8 @@ def fit_extended(
             x, value - float(pull @ x) / 2, gradient - pull, hessian - stiffness * roughness
         )
 
+    if isinstance(likelihood, ExtendedLikelihood) and outside is not None:
+        x = _settle_factors(penalised, x, unfolded, likelihood, outside)
     for _ in range(40):
         best = maximise(
             penalised, x, unfolded.box, max_iterations=settings.max_iterations, tolerance=1e-6
@@ -72,7 +82,7 @@ def fit_extended(
             stiffness = float(np.clip((effective - 1) / max(bumpiness, 1e-12), 0.01, _STIFFEST))
         if scale and (c := unfolded.values(x)["c"]) < scale / 4 and scale > 1e-7:
             scale = c / 2  # the quadrature was too coarse for so short a c
-            likelihood = ExtendedLikelihood(data, basis, scale)
+            likelihood = ExtendedLikelihood(data, basis, scale, outside)
         elif abs(math.log(stiffness / used)) < 0.03 or effective - 1 < 0.05:
             break
 
@@ -88,6 +98,65 @@ def fit_extended(
         smoothness=used, parameters=effective, log_stderr=errors, penalty=used * bumpiness / 2
     )
     return Solution(maximum, replace(basis, values=levels.tolist()), smoothing)
+
+
+@np.errstate(all="ignore")
+def _settle_factors(
+    objective: Callable[[Floats], Point],
+    x: Floats,
+    space: Coordinates,
+    likelihood: ExtendedLikelihood,
+    outside: Outside,
+) -> Floats:
+    """Take turns between the outside sources' factors and the parameters, until little is gained.
+
+    EM's steps are too short, so they are stretched by more and more while that pays, and taken
+    plain when it does not (Salakhutdinov & Roweis 2003).
+    """
+    pulls, row = {}, space.names.index("B")
+
+    def remembered(x: Floats) -> Point:
+        point = objective(x)
+        pulls[x.tobytes()] = likelihood.pull.copy()
+        return point
+
+    stretch, reached = 1.0, -math.inf
+    sound = plain = x, outside.factor
+    for done in range(_ROUNDS):
+        pulls.clear()
+        best = maximise(
+            remembered,
+            x,
+            space.box,
+            max_iterations=min(done, 2 + done // 4),
+            tolerance=_SETTLED / 4,
+        )
+        if not best.point.value + outside.penalty >= reached:
+            if x is plain[0]:  # rounding, or a blind time, can undo even a plain step
+                break
+            (x, outside.factor), stretch = plain, max(stretch / 4, 1)
+            continue
+        sound = best.point.x, outside.factor
+        reached, params = best.point.value + outside.penalty, space.to_params(best.point.x)
+        values, before = space.values(best.point.x), outside.factor
+        params[row], gain = outside.reweigh(
+            likelihood.t,
+            pulls[best.point.x.tobytes()],
+            likelihood.data.period,
+            values["B"],
+            values["c"],
+            values["p"],
+        )
+        plain = space.box.clip(space.to_search(params)), outside.factor
+        if best.converged and gain < _SETTLED:
+            break
+        stretch = min(1.6 * stretch, 8) if done > 1 else 1
+        x = space.box.clip(plain[0] + np.clip((stretch - 1) * (plain[0] - best.point.x), -1, 1))
+        outside.factor = plain[1] * np.exp(
+            np.clip((stretch - 1) * np.log(plain[1] / before), -1, 1)
+        )
+    x, outside.factor = sound
+    return x
 
 
 def _unfolded(space: Coordinates, knots: int) -> Coordinates:

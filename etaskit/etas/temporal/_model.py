@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Any, Self, cast
 
+import numpy as np
+
 from etaskit._support.internal import InputError, Instant, Seed, checks, storable, warn_of
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Curve, axis_of, observed_period, require_catalog
@@ -95,7 +97,7 @@ class ETAS(Model):
         shown = [
             f"{f.name}={getattr(self, f.name)!r}"
             for f in fields(self)
-            if getattr(self, f.name) != f.default
+            if np.ndim(getattr(self, f.name)) == 0 and getattr(self, f.name) != f.default
         ]
         return f"ETAS({', '.join(shown)})"
 

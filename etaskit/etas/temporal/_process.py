@@ -48,7 +48,7 @@ class TemporalProcess(Process):
         if model.completeness is not None:
             more = np.clip(model.completeness.t, first, last)
         if model.blind_time:
-            event_times = self._sources(last)[0].clip(first, last)
+            event_times = self._jumps(last).clip(first, last)
             more, weights = quadrature(np.union1d(times, event_times), model.c, _DENSITY)
         asked = np.append(times, more)
         order = np.argsort(asked, kind="stable")
@@ -120,7 +120,10 @@ class TemporalProcess(Process):
     def draw_parents(self, rng: np.random.Generator) -> tuple[Floats, Integers]:
         t, productivity = self._sources(self.catalog.end)
         if len(t) < len(self.catalog):
-            raise InputError("some events are below the model's completeness; leave them out first")
+            raise InputError(
+                "some events are below the model's completeness; select a period in which mc is "
+                "one value, and min_magnitude= at that value"
+            )
         probability = self.background_probability()
         # A child of a missed event is given to a recorded one, if any came before it.
         children = np.flatnonzero((rng.random(len(t)) >= probability) & (t > t[0]))
@@ -135,6 +138,10 @@ class TemporalProcess(Process):
         """Times and productivities, for A = 1, of the events before `last`."""
         data = self.targets(Period(last, last))
         return data.t, np.exp(self.model.alpha * data.excess)
+
+    def _jumps(self, last: float) -> Floats:
+        """The times at which the rate jumps up, as far as `last` at least."""
+        return self._sources(last)[0]
 
     def _true_rates(self, times: Floats) -> tuple[Floats, Floats]:
         """The rate before any events are missed, at sorted `times`, and its integral between them."""

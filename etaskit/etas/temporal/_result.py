@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -21,6 +21,7 @@ from etaskit.etas.inference._methods import FitWithInference
 from etaskit.etas.inference._posterior import posterior
 from etaskit.etas.inference._samples import ParameterSamples
 from etaskit.etas.temporal._estimate import estimate
+from etaskit.etas.temporal._extended_fit import Solution
 from etaskit.etas.temporal._model import ETAS
 from etaskit.etas.temporal._process import background_rate
 from etaskit.etas.temporal._settings import TemporalSettings
@@ -137,6 +138,9 @@ class ETASFit(FitWithInference):
         return self._described("Temporal ETAS fit", facts)
 
 
+Result = TypeVar("Result", bound=ETASFit)
+
+
 def fit_temporal(
     catalog: Catalog,
     mc: Completeness,
@@ -151,12 +155,25 @@ def fit_temporal(
     period, cautions = observed_period(catalog, start, end)
     data = Observations.of(catalog, Threshold.of(mc, catalog, period.end), period)
     with progress_bar("Fitting ETAS", None, progress, " passes") as bar:
-        model, (best, _, smoothing) = estimate(data, settings, bar.update)
-    model = in_days_of(model, catalog)
+        model, found = estimate(data, settings, bar.update)
+    return fit_result(ETASFit, in_days_of(model, catalog), found, data, catalog, settings, cautions)
+
+
+def fit_result(
+    kind: type[Result],
+    model: ETAS,
+    found: Solution,
+    data: Observations,
+    catalog: Catalog,
+    settings: TemporalSettings,
+    cautions: Sequence[str] = (),
+) -> Result:
+    """Put a fit of this `kind` together."""
+    best, _, smoothing = found
     log_likelihood = best.log_likelihood
     if model.blind_time:  # the search's own quadrature is coarser than the model's
         log_likelihood = process_of(model, catalog).log_likelihood(data.period)
-    return ETASFit(
+    return kind(
         model=model,
         covariance=best.covariance_table,
         log_likelihood=log_likelihood,

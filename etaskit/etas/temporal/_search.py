@@ -22,7 +22,7 @@ from etaskit.etas.temporal._m_step import expected_log_likelihood
 from etaskit.etas.temporal._settings import TemporalSettings
 
 MIN_EVENTS = 10
-_STARTS = (
+STARTS = (
     {"alpha": 1.2, "c": 0.003, "p": 1.1},
     {"alpha": 2.5, "c": 0.05, "p": 1.3},
     {"alpha": 0.3, "c": 1e-4, "p": 0.8},
@@ -45,12 +45,12 @@ def find_maximum(
 
     @np.errstate(all="ignore")  # a wild trial step may overflow; it is then rejected
     def climb(guess: Mapping[str, float]) -> Optimum:
-        start = _starting_point(data, space, guess)
+        start = starting_point(data, space, guess)
         if settings.method == "em":
             return maximise_by_em(run, expected_log_likelihood, start, space, max_iterations=limit)
         return maximise(objective, start, space.box, max_iterations=limit)
 
-    first, *others = _STARTS
+    first, *others = STARTS
     best = climb(first)
     stuck = set(itertools.compress(space.names, space.on_bounds(best.point.x))) - {"mu"}
     doubtful = not best.converged or stuck or events < ONE_PEAK
@@ -65,7 +65,7 @@ def find_maximum(
     return Maximum.at(require_finite(best), space)
 
 
-def _starting_point(data: Observations, space: Coordinates, guess: Mapping[str, float]) -> Floats:
+def starting_point(data: Observations, space: Coordinates, guess: Mapping[str, float]) -> Floats:
     """Coordinates of `guess`, with mu and A, unless given, set to explain the event count.
 
     The background share comes from the spread of inter-event times (Hainzl et al. 2006).

@@ -1,34 +1,23 @@
 """A scan as one HTML page, which needs no other file."""
 
 import base64
-import io
+from collections.abc import Iterable
 from html import escape
 from importlib import metadata, resources
 from string import Template
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import (
-    BLUE,
-    RED,
-    InputError,
-    PathLike,
-    __version__,
-    axes,
-    progress_bar,
-    replacing,
-)
-from etaskit.catalog.internal import map_axes
-from etaskit.foreshocks.testing._findings import Findings
+from etaskit._support.internal import PathLike, __version__, replacing
+from etaskit.foreshocks.report import _prose
+from etaskit.foreshocks.report._content import Report
 from etaskit.foreshocks.testing._rivals import RIVALS
-from etaskit.foreshocks.validation._calibration import Calibration
 
-MAX_FIGURES = 200
 _HEADINGS = {
     "time": "Time (UTC)",
     "magnitude": "M",
+    "mc": "Mc",
     "observed": "Observed",
     "expected": "Expected",
     "p_value": "ETAS p",
@@ -36,76 +25,46 @@ _HEADINGS = {
     "q_value": "q",
     "p_hat": "p-hat",
     **{column: f"{name.capitalize()} p" for column, name in RIVALS.items()},
+    "latitude": "Latitude",
+    "longitude": "Longitude",
+}
+_CAPTIONS = {
+    "map": "The mainshocks",
+    "placebo": "The share that is anomalous, by magnitude, with 95% intervals",
+    "roc": "Foreshock windows against all the others",
+    "calibration": "The null's ROC curve, and calibrated p-values",
 }
 
 
-def write_report(
-    scan: Findings, path: PathLike, calibration: Calibration | None, figures: bool = True
-) -> None:
+def write_report(report: Report, path: PathLike) -> None:
     """See `ForeshockScan.write_report`."""
-    table = scan.table
-    if calibration is not None:
-        if not calibration.table["p_value"].equals(table["p_value"]):
-            raise InputError("calibration= is not of this scan")
-        table = table.join(calibration.table[["calibrated_p", "q_value", "discovery"]])
-        table["cautions"] = (table["cautions"] + "; " + calibration.table["cautions"]).str.strip(
-            "; "
-        )
-    table = table.sort_values("log10_p", kind="stable")
+    settings = report.scan.settings
     versions = {"etaskit": __version__} | {
         name: metadata.version(name) for name in ("numpy", "scipy", "pandas", "numba")
     }
-    page = Template(
-        resources.files(__package__).joinpath("_page.html").read_text(encoding="utf-8")
-    ).substitute(
-        summary="".join(f"<p>{escape(text)}</p>" for text in _summary(scan, calibration)),
-        table=_table(table, scan.settings.threshold),
-        overview=_overview(scan, calibration) if figures else "",
-        mainshocks=_mainshocks(scan, table, MAX_FIGURES * figures),
+    template = resources.files(__package__).joinpath("_page.html").read_text(encoding="utf-8")
+    page = Template(template).substitute(
+        data=escape(" ".join(_prose.data(report))),
+        departure=_paragraphs(_prose.departure(report)),
+        peculiarity=_paragraphs(_prose.peculiarity(report)),
+        table=_table(report.table, settings.threshold),
+        overview="".join(
+            f"<figure>{_image(image, _CAPTIONS[name])}"
+            f"<figcaption>{escape(_CAPTIONS[name])}</figcaption></figure>"
+            for name, image in report.overview.items()
+        ),
+        mainshocks="".join(_section(report, index) for index in range(len(report.table))),
         settings="".join(
             f"<dt>{escape(key)}</dt><dd>{escape(str(value))}</dd>"
-            for key, value in (scan.settings.record() | versions).items()
+            for key, value in (settings.record() | versions).items()
         ),
     )
     with replacing(path) as temporary:
         temporary.write_text(page, encoding="utf-8")
 
 
-def _summary(scan: Findings, calibration: Calibration | None) -> list[str]:
-    table, window, level = scan.table, scan.settings.window, scan.settings.threshold
-    analysed = (table["reason"] == "").sum()
-    found, specific = table[["anomalous", "specific"]].sum()
-    poisson, gamma = (table[["poisson_p", "gamma_p"]] < level).sum()
-    lines = [
-        f"{found} of {analysed} mainshocks follow more events in {window:g} days than ETAS expects, "
-        f"at p < {level:g}. For {specific} of them, such activity is rare at other times.",
-        f"A constant Poisson background would flag {poisson}, and gamma-distributed gaps {gamma}. "
-        "Both can mistake ordinary cascades for anomalies.",
-    ]
-    if calibration is None:
-        lines.append(
-            "These p-values are raw, and overstate the evidence; calibration corrects them."
-        )
-    else:
-        remaining, discoveries = calibration.table[["anomalous", "discovery"]].sum()
-        lines.append(
-            f"Chance alone would give {calibration.expected_by_chance:.1f} anomalies. "
-            f"After calibration the count is {remaining}, and {discoveries} at a false-discovery "
-            f"rate of {calibration.fdr:.0%}. The null is {calibration.null}."
-        )
-    if analysed < len(table):
-        lines.append(f"{len(table) - analysed} could not be analysed; the reasons are below.")
-    return lines
-
-
-def _verdict(row: pd.Series, threshold: float) -> str:
-    if row["reason"]:
-        return "Not analysed"
-    if not row["anomalous"]:
-        return "Consistent with a cascade"
-    if row.get("calibrated_p", 0) >= threshold:
-        return "Anomalous only before calibration"
-    return "Anomalous, and rare here" if row["specific"] else "Anomalous, but common here"
+def _paragraphs(texts: Iterable[str]) -> str:
+    return "".join(f"<p>{escape(text)}</p>" for text in texts)
 
 
 def _table(table: pd.DataFrame, threshold: float) -> str:
@@ -115,78 +74,38 @@ def _table(table: pd.DataFrame, threshold: float) -> str:
         for title in ["Mainshock", "Verdict", *map(_HEADINGS.get, names)]
     )
     rows = [
-        f'<tr{" class=flagged" * bool(row["anomalous"])}><td><a href="#m{index}">{escape(name)}</a></td>'
-        f"<td>{_verdict(row, threshold)}</td>{''.join(_cell(row[column]) for column in names)}</tr>"
+        f'<tr{" class=flagged" * bool(row["anomalous"])}><td><a href="#m{index}">{escape(str(name))}</a></td>'
+        f"<td>{_prose.verdict(row, threshold)}</td>"
+        f"{''.join(_cell(row[column], column) for column in names)}</tr>"
         for index, (name, row) in enumerate(table.iterrows())
     ]
     return f"<thead><tr>{head}</tr></thead><tbody>{''.join(rows)}</tbody>"
 
 
-def _cell(value: Any) -> str:
+def _cell(value: Any, column: str) -> str:
+    """A narrow screen shows each cell with its own label."""
+    start = f'<td data-label="{_HEADINGS[column]}"'
     if pd.isna(value):
-        return '<td data-number="Infinity"></td>'
+        return f'{start} data-number="Infinity"></td>'
     if isinstance(value, pd.Timestamp):
-        return f"<td>{value.isoformat(' ')[:16]}</td>"
-    return f'<td data-number="{float(value)!r}">{value:{",.0f" if value >= 100 else ".3g"}}</td>'
+        return f"{start} class=wide>{value.isoformat(' ')[:16]}</td>"
+    form = ".3f" if column in ("latitude", "longitude") else ",.0f" if value >= 100 else ".3g"
+    return f'{start} data-number="{float(value)!r}">{value:{form}}</td>'
 
 
-def _image(ax: Any, description: str) -> str:
-    import matplotlib.pyplot as plt
-
-    figure, buffer = np.ravel(ax)[0].figure, io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=90)
-    plt.close(figure)
-    data = base64.b64encode(buffer.getvalue()).decode()
-    return f'<img alt="{escape(description)}" src="data:image/png;base64,{data}">'
+def _image(image: bytes, description: str) -> str:
+    return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(image).decode()}">'
 
 
-def _overview(scan: Findings, calibration: Calibration | None) -> str:
-    parts, table = [], scan.table
-    if "latitude" in table or "x" in table:
-        ax = axes(None, (6.5, 5))
-        (x, y), flagged, size = (
-            map_axes(table, ax),
-            table["anomalous"].to_numpy(),
-            table["magnitude"].to_numpy(),
-        )
-        ax.scatter(
-            x, y, 25 * 2 ** (size - size.min()).clip(max=4), BLUE, alpha=0.6, label="Mainshocks"
-        )
-        ax.plot(x[flagged], y[flagged], "D", color=RED, mfc="none", ms=13, label="Anomalous")
-        ax.legend(fontsize=9)
-        parts.append("<h2>Map</h2>" + _image(ax, "Map of the mainshocks"))
-    if len(scan.windows) > len(scan.fits):
-        parts.append(
-            "<h2>Foreshock windows against the others</h2>"
-            + _image(scan.plot_overview(), "ROC curve and p-hat")
-        )
-    if calibration is not None:
-        parts.append(
-            "<h2>Calibration</h2>"
-            + _image(calibration.plot(), "The null's ROC curve, and calibrated p-values")
-        )
-    return "".join(parts)
-
-
-def _mainshocks(scan: Findings, table: pd.DataFrame, figures: int) -> str:
-    parts = []
-    with progress_bar("Writing the report", len(table), True) as bar:
-        for index, (name, row) in enumerate(table.iterrows()):
-            counts = (
-                ""
-                if row["reason"]
-                else f"{row['observed']:,} events, where ETAS expects {row['expected']:,.1f}. "
-            )
-            notes = escape(row["reason"] or row["cautions"])
-            image = (
-                _image(scan.plot_sequence(name), f"Events and p-values around {name}")
-                if index < figures and counts
-                else ""
-            )
-            title = f"<h3>{escape(name)}: M{row['magnitude']:.1f}</h3>"
-            text = f"<p>{counts}{_verdict(row, scan.settings.threshold)}.</p>"
-            parts.append(
-                f'<section id="m{index}">{title}{text}<p class=note>{notes}</p>{image}</section>'
-            )
-            bar.update()
-    return "".join(parts)
+def _section(report: Report, index: int) -> str:
+    row = report.table.iloc[index]
+    name = str(row.name)
+    texts = [_prose.when_and_where(row), _prose.test(row, report.scan.settings.threshold)]
+    if name in report.anomalies.index:
+        texts.append(_prose.traits(report.anomalies.loc[name]))
+    notes = "; ".join(filter(None, [row["reason"], row["cautions"]]))
+    parts = [f"<h3>{escape(name)}: M{row['magnitude']:.1f}</h3>", _paragraphs(texts)]
+    parts += [f"<p class=note>Caution: {escape(notes)}.</p>"] * bool(notes)
+    if name in report.portraits:
+        parts.append(_image(report.portraits[name], f"Events and p-values around {name}"))
+    return f'<section id="m{index}">{"".join(parts)}</section>'

@@ -8,7 +8,7 @@ import pandas as pd
 
 from etaskit._support.internal import Displayed, InputError, Summary, checks, storable
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import require_catalog, table_of, window_of
+from etaskit.catalog.internal import axis_of, moved_to, require_catalog, table_of, window_of
 from etaskit.etas import ETAS
 
 _SAME_INSTANT = 1e-3 / 86400
@@ -33,6 +33,8 @@ class LocalCatalog(Displayed):
         Known parameters, which ``scan_foreshocks(..., refit=False)`` tests in place of fits.
     region : Region, optional
         The area that the catalog covers, which a space-time null needs.
+    outside : Catalog, optional
+        Events around `region` that may trigger inside it. They are never counted or scored.
     """
 
     catalog: Catalog
@@ -42,6 +44,7 @@ class LocalCatalog(Displayed):
     mc: float | None = None
     model: ETAS | None = None
     region: Region | None = None
+    outside: Catalog | None = None
 
     def __post_init__(self) -> None:
         require_catalog(self.catalog)
@@ -57,6 +60,11 @@ class LocalCatalog(Displayed):
             object.__setattr__(self, "mc", checks.number("mc", self.mc))
         if self.region is not None:
             checks.instance("region", self.region, Region)
+        if self.outside is not None:
+            if self.region is None:
+                raise InputError("outside= needs the region= that those events lie around")
+            outside = moved_to(require_catalog(self.outside), axis_of(self.catalog))
+            object.__setattr__(self, "outside", outside)
         if self.model is not None:
             checks.instance("model", self.model, ETAS)
 
@@ -73,6 +81,8 @@ class LocalCatalog(Displayed):
             "mainshock": f"M {mainshock['magnitude']:.3g}, {when}",
             "events": f"{len(self.catalog):,}{complete}",
         }
+        if self.outside is not None:
+            facts["outside"] = f"{len(self.outside):,} events that may trigger inside"
         return Summary(f"Local catalog of mainshock {self.mainshock_id}", facts)
 
 

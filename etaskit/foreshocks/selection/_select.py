@@ -1,23 +1,19 @@
 """Choosing mainshocks and cutting their local catalogs (Moutote et al. 2021, section 2.1)."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from etaskit._support.internal import Floats, InputError, Instant, Integers, progress_bar
-from etaskit.catalog import Box, Catalog, Region
-from etaskit.catalog.internal import (
-    MIN_KM_PER_DEGREE,
-    at_least,
-    coordinate_names,
-    holds,
-    require_catalog,
-    rows_in,
-    take,
-    window_of,
-)
+from etaskit._support.internal import InputError, Instant, Integers, Record, progress_bar
+from etaskit.catalog import Catalog, Region
+from etaskit.catalog.internal import at_least, require_catalog, rows_in, take, window_of
+from etaskit.foreshocks.selection._geometry import Area
 from etaskit.foreshocks.selection._local import LocalCatalog
+from etaskit.foreshocks.selection._named import named_row
 from etaskit.foreshocks.selection._rule import MainshockRule
+from etaskit.foreshocks.selection._survey import Survey
 
 MAX_LOCAL_EVENTS = 100_000_000
 
@@ -28,10 +24,11 @@ def select_mainshocks(
     min_magnitude: float = 4.0,
     min_events: int = 10,
     lookback: float = 365.0,
-    box_size: float | None = 20.0,
+    box_size: float | str | None = 20.0,
     region: Region | None = None,
     start: Instant | None = None,
     end: Instant | None = None,
+    mainshocks: Sequence[object] | None = None,
     progress: bool = True,
 ) -> list[LocalCatalog]:
     """Find the mainshocks of a regional catalog, and cut a local catalog around each.
@@ -45,12 +42,16 @@ def select_mainshocks(
     min_events, lookback : int, float
         A mainshock needs this many events in its box in the `lookback` days before it, and none
         of them larger than itself.
-    box_size : float or None
-        Side in km of the square around each epicentre. None treats the whole catalog as one
+    box_size : float, "rupture" or None
+        Side in km of the square around each epicentre. With "rupture" it is twice the mainshock's
+        rupture length, and at least 20 km: 25 km at M6, and 98 km at M7. None treats the whole catalog as one
         place, which also serves catalogs without locations.
     region : Region, optional
     start, end : days or dates, optional
         Where and when mainshocks may lie. Their local catalogs are not cut by these.
+    mainshocks : list of ids or instants, optional
+        Take just these events, whatever the other arguments say of them. A date with no time of
+        day names that day's largest event.
     progress : bool
         Show a bar if the search lasts over a second.
 
@@ -58,82 +59,110 @@ def select_mainshocks(
     -------
     list of LocalCatalog
         In time order. A mainshock without a unique ``event_id`` is named by its row number.
+        Each holds its box's events as ``catalog``, and those that may trigger there as ``outside``.
     """
     return mainshocks_of(catalog, MainshockRule.among(locals()), progress)
 
 
 def mainshocks_of(catalog: Catalog, rule: MainshockRule, progress: bool) -> list[LocalCatalog]:
     """See `select_mainshocks`."""
-    boxes = _Boxes(require_catalog(catalog), rule.box_size)
-    t, magnitude = catalog["t"].to_numpy(), catalog["magnitude"].to_numpy()
-    large = np.flatnonzero(at_least(magnitude, rule.min_magnitude))
-    period = rows_in(catalog, window_of(catalog).period(rule.start, rule.end))
-    candidates = large[(large >= period.start) & (large < period.stop) & boxes.located[large]]
-    if rule.region is not None:
-        candidates = candidates[rule.region.contains(take(catalog, candidates))]
-
+    t = require_catalog(catalog)["t"].to_numpy()
+    survey = None if rule.box_size is None else Survey(catalog)
     found, total = {}, 0
-    with progress_bar("Selecting mainshocks", len(candidates), progress) as bar:
-        for row in candidates:
-            bar.update()
-            first, last = np.searchsorted(t, [t[row] - rule.lookback, t[row]])
-            rivals = large[slice(*np.searchsorted(large, [first, last]))]
-            if len(boxes.among(rivals[~at_least(magnitude[row], magnitude[rivals])], row)):
-                continue
-            rows = boxes.around(row)
-            if np.count_nonzero((rows >= first) & (rows < last)) >= rule.min_events:
-                found[int(row)], total = rows, total + len(rows)
-            if total > MAX_LOCAL_EVENTS:
-                raise InputError(
-                    f"the local catalogs would hold over {MAX_LOCAL_EVENTS:,} events in all; raise "
-                    "min_magnitude, or take part of the mainshocks with region=, start= or end="
-                )
+    for row, area, rows in _boxes(catalog, rule, survey, progress):
+        outside = (
+            survey.outside(area, rows, catalog["magnitude"].iloc[row]) if survey and area else None
+        )
+        found[row], total = (
+            (rows, area.region if area else None, outside),
+            total + len(rows) + len(outside or ()),
+        )
+        if total > MAX_LOCAL_EVENTS:
+            raise InputError(
+                f"the local catalogs would hold over {MAX_LOCAL_EVENTS:,} events in all; raise "
+                "min_magnitude, or take part of the mainshocks with region=, start= or end="
+            )
+    names = _names(catalog, list(found))
     return [
         LocalCatalog(
-            take(catalog, rows), mainshock_id=name, mainshock_t=t[row], region=boxes.box(row)
+            take(catalog, rows), mainshock_id=name, mainshock_t=t[row], region=box, outside=outside
         )
-        for name, (row, rows) in zip(_names(catalog, list(found)), found.items(), strict=True)
+        for name, (row, (rows, box, outside)) in zip(names, found.items(), strict=True)
     ]
 
 
-class _Boxes:
-    """Finds the events in the box around an event, through an index of northings."""
+def why_none(catalog: Catalog, rule: MainshockRule) -> str:
+    """Why the rule selects no mainshock, and what would."""
+    magnitude = catalog["magnitude"].to_numpy()
+    large = np.count_nonzero(at_least(magnitude, rule.min_magnitude))
+    reached = f"{large:,} of the {len(catalog):,} events reach min_magnitude={rule.min_magnitude:g}"
+    if not large:
+        return reached + (f"; the largest is M{magnitude.max():.3g}" if len(catalog) else "")
+    survey = None if rule.box_size is None else Survey(catalog)
+    if not len(_candidates(catalog, rule, survey)):
+        return f"{reached}, but none with a location lies in the chosen region and period"
+    changes: list[Record] = [{"min_events": 3}, {"lookback": rule.lookback / 10}]
+    if survey is not None:
+        side = rule.side(rule.min_magnitude)
+        changes = [
+            *({"box_size": side * k} for k in (2.5, 5, 10, 25) if side * k <= 2000),
+            *changes,
+        ]
+    advice = ""
+    for change in changes:
+        count = sum(
+            1
+            for _ in itertools.islice(_boxes(catalog, replace(rule, **change), survey, False), 100)
+        )
+        if count:
+            [(name, value)] = change.items()
+            larger = "a larger box, " * (name == "box_size")
+            more = " or more" * (count == 100)
+            advice = f"With {larger}{name}={value:g}, {count}{more} would be selected. "
+            break
+    return (
+        f"{reached}, and none in the chosen region and period follows min_events={rule.min_events} "
+        f"smaller ones in its box. {advice}To test any event, name it with mainshocks="
+    )
 
-    def __init__(self, catalog: Catalog, size: float | None) -> None:
-        self.located = np.ones(len(catalog), bool)
-        self._size = size
-        if size is None:
-            return
-        if not coordinate_names(catalog):
-            raise InputError(
-                "the catalog has no locations to cut boxes from; "
-                "if it covers one small area, pass box_size=None"
-            )
-        self._names = coordinate_names(catalog)
-        self._east, self._north = (catalog[name].to_numpy() for name in self._names)
-        self.located = np.isfinite(self._east) & np.isfinite(self._north)
-        self._order = np.argsort(self._north)
-        self._sorted: Floats = self._north[self._order]
-        self._reach = 0.75 * size / (MIN_KM_PER_DEGREE if "latitude" in self._names else 1)
 
-    def box(self, centre: int) -> Box | None:
-        if self._size is None:
-            return None
-        east, north = float(self._east[centre]), float(self._north[centre])
-        if "latitude" in self._names:
-            return Box(longitude=east, latitude=north, width=self._size)
-        return Box(x=east, y=north, width=self._size)
+def _candidates(catalog: Catalog, rule: MainshockRule, survey: Survey | None) -> Integers:
+    """The rows that were named, or else those that are large enough and in the right place and time."""
+    if rule.mainshocks is not None:
+        rows = np.unique([named_row(catalog, name, "mainshocks=") for name in rule.mainshocks])
+        if survey is not None and not survey.located[rows].all():
+            raise InputError("an event given in mainshocks= has no location; pass box_size=None")
+        return rows
+    rows = np.flatnonzero(at_least(catalog["magnitude"].to_numpy(), rule.min_magnitude))
+    period = rows_in(catalog, window_of(catalog).period(rule.start, rule.end))
+    rows = rows[(rows >= period.start) & (rows < period.stop)]
+    rows = rows if survey is None else rows[survey.located[rows]]
+    return rows if rule.region is None else rows[rule.region.contains(take(catalog, rows))]
 
-    def among(self, rows: Integers, centre: int) -> Integers:
-        if not len(rows) or (box := self.box(centre)) is None:
-            return rows
-        return rows[holds(box, self._east[rows], self._north[rows])]
 
-    def around(self, centre: int) -> Integers:
-        if self._size is None:
-            return np.arange(len(self.located))
-        band = np.searchsorted(self._sorted, self._north[centre] + self._reach * np.array([-1, 1]))
-        return np.sort(self.among(self._order[slice(*band)], centre))
+def _boxes(
+    catalog: Catalog, rule: MainshockRule, survey: Survey | None, progress: bool
+) -> Iterator[tuple[int, Area | None, Integers]]:
+    """Each mainshock's row, its box, and the rows in that."""
+    t, magnitude = catalog["t"].to_numpy(), catalog["magnitude"].to_numpy()
+    large, named = (
+        np.flatnonzero(at_least(magnitude, rule.min_magnitude)),
+        rule.mainshocks is not None,
+    )
+    candidates = _candidates(catalog, rule, survey)
+    with progress_bar("Selecting mainshocks", len(candidates), progress) as bar:
+        for row in candidates.tolist():
+            bar.update()
+            first, last = np.searchsorted(t, [t[row] - rule.lookback, t[row]])
+            rivals = large[slice(*np.searchsorted(large, [first, last]))]
+            rivals = rivals[~at_least(magnitude[row], magnitude[rivals])]
+            box = survey.box(row, rule.side(magnitude[row])) if survey else None
+            if not named and len(survey.among(rivals, box) if survey and box else rivals):
+                continue
+            area = Area(box) if box else None
+            rows = survey.inside(area) if survey and area else np.arange(len(t))
+            if named or np.count_nonzero((rows >= first) & (rows < last)) >= rule.min_events:
+                yield row, area, rows
 
 
 def _names(catalog: Catalog, rows: list[int]) -> Iterator[str]:

@@ -1,33 +1,25 @@
 """The analysis of one mainshock: the unit of work that a scan runs in parallel."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import EtaskitError, Floats, InputError, Record
-from etaskit.catalog import Catalog
-from etaskit.catalog.internal import essentials, no_history, take
-from etaskit.etas.internal import (
-    TEMPORAL,
-    Fit,
-    Model,
-    SpaceTimeSettings,
-    TemporalSettings,
-    fit_spacetime,
-    fit_temporal,
-    in_days_of,
-    process_of,
-    threshold_of,
-)
-from etaskit.foreshocks.selection._local import LocalCatalog
+from etaskit._support.internal import Booleans, EtaskitError, Floats, InputError, Integers, Record
+from etaskit.catalog.internal import history_of, no_history
+from etaskit.etas.internal import Fit, process_of
+from etaskit.foreshocks.selection._local import LocalCatalog, mainshock_row
+from etaskit.foreshocks.testing._detection import STEADY, chosen_mc
+from etaskit.foreshocks.testing._neighbour import neighbour
 from etaskit.foreshocks.testing._rivals import rival_tests
 from etaskit.foreshocks.testing._settings import ScanSettings
+from etaskit.foreshocks.testing._site import Site
 from etaskit.foreshocks.testing._windows import Windows, log_p_value, log_poisson_tail, slide
-from etaskit.magnitudes import estimate_mc
+
+HIGHER = 0.5  # what is added to Mc, to see whether an anomaly survives
 
 
 class Analysis(NamedTuple):
@@ -37,85 +29,109 @@ class Analysis(NamedTuple):
     fits: list[Record]
     windows: list[pd.DataFrame]
     fitted: list[Fit]  # without their catalogs, which the scan holds once
-    rivals: dict[str, float]
+    columns: Record  # for the mainshock's row of the table
+    cautions: list[str]
     reason: str = ""
 
 
 def analyse(local: LocalCatalog, settings: ScanSettings) -> Analysis:
-    """Fit each variant and test every window against it."""
+    """Fit each variant, test every window against it, and look for what could mislead."""
+    own, rule = float(local.catalog["magnitude"].iloc[mainshock_row(local)]), settings.rule
+    columns, cautions = neighbour(
+        local.region, local.outside, local.mainshock_t, own, rule.lookback
+    )
     try:
-        local = replace(local, mc=_completeness(local, settings))
-        catalog = tested_events(local, settings)
-        windows = slide(catalog, local.mainshock_t, settings.window, settings.step)
-        fits, tables, fitted = [], [], []
-        for alpha in settings.fixed_alpha:
-            fit = _fit(local, catalog, alpha, settings)
-            fitted.append(replace(fit, catalog=no_history()))
-            key = {
-                "mainshock_id": local.mainshock_id,
-                "fixed_alpha": np.nan if alpha is None else alpha,
-            }
-            columns = window_tests(fit.model, catalog, windows, settings.tail)
-            fits.append(key | _row(fit) | _foreshock_tests(columns, windows.foreshock))
-            tables.append(pd.DataFrame(key | columns))
+        mc, steady, changes = chosen_mc(local.catalog, asked := _asked_mc(local, settings))
+        local = replace(local, mc=mc)
+        site = Site.of(local, settings)
+        events, tested = site.seen_by_fits(settings), site.tested(settings)
+        windows = slide(events, local.mainshock_t, settings.window, settings.step)
+        fitted = site.fits(events, settings, events.end)
+        tests = [window_tests(fit, windows, settings.tail) for fit in fitted]
     except EtaskitError as error:
-        return Analysis(local.mc, [], [], [], {}, str(error))
-    rivals = rival_tests(
-        catalog["t"].to_numpy(),
-        local.mainshock_t,
-        settings.window,
-        settings.rule.lookback,
-        settings.tail,
+        return Analysis(local.mc, [], [], [], columns, cautions, str(error))
+
+    fits, tables = [], []
+    for alpha, fit, found in zip(settings.fixed_alpha, fitted, tests, strict=True):
+        key = {
+            "mainshock_id": local.mainshock_id,
+            "fixed_alpha": np.nan if alpha is None else alpha,
+        }
+        fits.append(key | _row(fit) | _foreshock_tests(found, windows.foreshock))
+        tables.append(pd.DataFrame(key | found))
+    columns |= rival_tests(
+        tested["t"].to_numpy(), local.mainshock_t, settings.window, rule.lookback, settings.tail
     )
-    return Analysis(local.mc, fits, tables, fitted, rivals)
+    columns["steady_mc"] = steady
+    if settings.refit and all(
+        found["log10_p"][windows.foreshock] < math.log10(settings.threshold) for found in tests
+    ):
+        second_looks, doubts = _second_looks(local, asked, steady, settings)
+        columns, changes = columns | second_looks, changes + doubts
+    fitted = [replace(fit, catalog=no_history()) for fit in fitted]
+    return Analysis(mc, fits, tables, fitted, columns, cautions + changes)
 
 
-def tested_events(local: LocalCatalog, settings: ScanSettings) -> Catalog:
-    """The events that are fitted and counted."""
-    events = essentials(local.catalog).select(
-        min_magnitude=local.mc, region=local.region if settings.spacetime else None
+def _second_looks(
+    local: LocalCatalog, asked: float | str, steady: float, settings: ScanSettings
+) -> tuple[Record, list[str]]:
+    """Test an anomaly again at a higher Mc, and on the events before its mainshock alone.
+
+    Aftershocks often outnumber all else, and many are missed, so they can distort both Mc and the fit.
+    """
+    higher = max(round(cast(float, local.mc) + HIGHER, 9), steady)
+    found: Record = {
+        "higher_mc": higher,
+        "higher_mc_p": refitted_p(replace(local, mc=higher), settings),
+    }
+    past = history_of(local.catalog, local.mainshock_t, inclusive=True)
+    try:
+        mc = chosen_mc(past, asked)[0]
+    except EtaskitError:
+        return found, []
+    p = refitted_p(replace(local, catalog=past, mc=mc), settings)
+    caution = f"a fit to the events before it alone, with Mc {mc:g}, finds no anomaly (p = {p:.2g})"
+    return found | {"before_mc": mc, "before_p": p}, [caution] * (p >= settings.threshold)
+
+
+def refitted_p(local: LocalCatalog, settings: ScanSettings) -> float:
+    """The foreshock window's p-value from new fits at the local catalog's own mc; NaN if there are none."""
+    try:
+        site = Site.of(local, settings)
+        fits = site.fits(site.seen_by_fits(settings), settings, local.catalog.end)
+    except EtaskitError:
+        return math.nan
+    _, _, log10_p = tests_before(fits, np.array([local.mainshock_t]), settings)
+    return float(10 ** log10_p[0])
+
+
+def tests_before(
+    fits: Sequence[Fit], ends: Floats, settings: ScanSettings
+) -> tuple[Integers, Floats, Floats]:
+    """In the window before each of the `ends`: the count, and the largest expectation and log10 p."""
+    windows, catalog = Windows(ends - settings.window, ends, ends, 0), fits[0].catalog
+    observed = windows.totals(catalog["t"].to_numpy()[_counted(fits[0])])
+    expected = np.max(
+        [process_of(fit.model, catalog).expected_count(windows.start, ends) for fit in fits], axis=0
     )
-    if settings.refit or local.model is None or local.model.completeness is None:
-        return events
-    threshold = threshold_of(in_days_of(local.model, events))
-    return take(
-        events,
-        np.flatnonzero(threshold.reached(events["t"].to_numpy(), events["magnitude"].to_numpy())),
-    )
+    return observed, expected, log_p_value(observed, expected, settings.tail) / math.log(10)
 
 
-def _completeness(local: LocalCatalog, settings: ScanSettings) -> float:
+def _asked_mc(local: LocalCatalog, settings: ScanSettings) -> float | str:
     if not settings.refit:
         if local.model is None:
             raise InputError("refit=False needs a model in the LocalCatalog")
         return local.model.mc
-    mc = settings.mc
-    if isinstance(mc, Mapping):
-        mc = mc.get(local.mainshock_id)
-    if mc is None:
-        mc = "maxc" if local.mc is None else local.mc
-    return estimate_mc(local.catalog, method=mc).value if isinstance(mc, str) else mc
+    mc = settings.mc.get(local.mainshock_id) if isinstance(settings.mc, Mapping) else settings.mc
+    if mc is not None or local.mc is not None:
+        return cast(float, local.mc) if mc is None else mc
+    from_a_region = settings.selection is not None or local.outside is not None
+    return STEADY if from_a_region and settings.outside_triggers else "maxc"
 
 
-def _fit(local: LocalCatalog, catalog: Catalog, alpha: float | None, settings: ScanSettings) -> Fit:
-    assert local.mc is not None
-    fixed = {} if alpha is None else {"alpha": alpha}
-    if settings.spacetime and local.region is not None:
-        in_space = SpaceTimeSettings(
-            method=settings.method, background=settings.spacetime, fixed=fixed
-        )
-        return fit_spacetime(catalog, local.mc, local.region, in_space)
-    options = TemporalSettings.among(vars(settings)).holding(fixed)
-    if options.smooths_background:
-        count = max(2, round((catalog.end - catalog.start) / settings.knot_spacing) + 1)
-        knots = np.linspace(
-            catalog.start, catalog.end, count, endpoint=options.background == "spline"
-        )
-        options = replace(options, knots=knots.tolist())
-    if settings.refit or local.model is None:
-        return fit_temporal(catalog, local.mc, options)
-    given = {name: getattr(local.model, name) for name in TEMPORAL}
-    return replace(fit_temporal(catalog, local.mc, options.holding(given)), model=local.model)
+def _counted(fit: Fit) -> Booleans | slice:
+    """Which events of the fit's catalog count in a window."""
+    return slice(None) if fit.model.region is None else fit.model.region.contains(fit.catalog)
 
 
 def _row(fit: Fit) -> Record:
@@ -131,18 +147,18 @@ def _row(fit: Fit) -> Record:
     }
 
 
-def window_tests(model: Model, catalog: Catalog, windows: Windows, tail: str) -> dict[str, Floats]:
+def window_tests(fit: Fit, windows: Windows, tail: str) -> dict[str, Floats]:
     """Counts, p-values and the sum of background probabilities, in every window."""
-    t = catalog["t"].to_numpy()
+    counted, process = _counted(fit), process_of(fit.model, fit.catalog)
+    t = fit.catalog["t"].to_numpy()[counted]
     observed = windows.totals(t)
-    process = process_of(model, catalog)
     expected = process.expected_count(windows.start, windows.end)
     return {
         "end": windows.offset,
         "observed": observed,
         "expected": expected,
         "log10_p": log_p_value(observed, expected, tail) / math.log(10),
-        "background": windows.totals(t, process.background_probability()),
+        "background": windows.totals(t, process.background_probability()[counted]),
     }
 
 

@@ -15,14 +15,18 @@ from etaskit.catalog.internal import essentials
 from etaskit.etas.internal import Fit
 from etaskit.foreshocks.selection._local import LocalCatalog
 from etaskit.foreshocks.testing import _plotting, _tables
-from etaskit.foreshocks.testing._analysis import Analysis, analyse, tested_events
+from etaskit.foreshocks.testing._analysis import Analysis, analyse
+from etaskit.foreshocks.testing._portrait import Portrait
 from etaskit.foreshocks.testing._roc import ROC, roc_of
 from etaskit.foreshocks.testing._settings import ScanSettings
+from etaskit.foreshocks.testing._site import Site
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MAX_WINDOWS = 50_000_000
+# Fits of small catalogs spend most of their time in Python, so many of them repay starting processes.
+_SMALL, _MANY = 5000, 60
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -35,6 +39,7 @@ class Findings:
     local_catalogs: tuple[LocalCatalog, ...]
     settings: ScanSettings
     fitted: tuple[list[Fit], ...]  # for each mainshock, without their catalogs
+    inputs: tuple[str, ...] = ()  # the files that the catalog was read from
 
     @property
     def analysed(self) -> pd.DataFrame:
@@ -51,7 +56,7 @@ class Findings:
 
     def fits_of(self, mainshock_id: str) -> list[Fit]:
         """A mainshock's fits, each with the events that it was fitted to."""
-        events = tested_events(self.local(mainshock_id), self.settings)
+        events = Site.of(self.local(mainshock_id), self.settings).seen_by_fits(self.settings)
         fits = self.fitted[self.table.index.get_loc(mainshock_id)]
         return [replace(fit, catalog=events) for fit in fits]
 
@@ -68,13 +73,14 @@ class Findings:
         log10_p, foreshock = largest["log10_p"].to_numpy(), largest["end"].to_numpy() == 0
         return roc_of(log10_p[foreshock], log10_p[~foreshock])
 
+    def portrait(self, mainshock_id: object) -> Portrait:
+        """What one mainshock's figure shows."""
+        local, windows = self._with_windows(mainshock_id)
+        return Portrait.of(local, self.table.loc[local.mainshock_id], windows, self.settings)
+
     def plot_sequence(self, mainshock_id: object, ax: Any = None) -> list[Axes]:
         """One mainshock's p-values and events."""
-        local, windows = self._with_windows(mainshock_id)
-        events = local.catalog.select(min_magnitude=local.mc).events
-        events["t"] -= local.mainshock_t
-        verdict = self.table.loc[local.mainshock_id]
-        return _plotting.sequence(verdict, windows, events, self.settings, ax)
+        return self.portrait(mainshock_id).plot(ax)
 
     def plot_overview(self, ax: Any = None) -> list[Axes]:
         """The ROC curve and p-hat."""
@@ -94,11 +100,25 @@ class Findings:
         verdict = self.table.loc[local.mainshock_id]
         return _plotting.background_counts(verdict, windows[windows["end"] <= 0], self.settings, ax)
 
-    def _with_windows(self, mainshock_id: object) -> tuple[LocalCatalog, pd.DataFrame]:
+    def analysed_local(self, mainshock_id: object) -> LocalCatalog:
         local = self.local(mainshock_id)
         if reason := self.table.loc[local.mainshock_id, "reason"]:
             raise InputError(f"mainshock {local.mainshock_id} was not analysed: {reason}")
-        return local, self.windows[self.windows["mainshock_id"] == local.mainshock_id]
+        return local
+
+    @property
+    def sees_outside(self) -> bool:
+        """Whether events outside the boxes triggered in them."""
+        wanted = self.settings.outside_triggers and self.settings.refit
+        return wanted and any(local.outside is not None for local in self.local_catalogs)
+
+    @functools.cached_property
+    def _window_rows(self) -> dict[Any, Any]:
+        return self.windows.groupby("mainshock_id", sort=False).indices
+
+    def _with_windows(self, mainshock_id: object) -> tuple[LocalCatalog, pd.DataFrame]:
+        local = self.analysed_local(mainshock_id)
+        return local, self.windows.take(self._window_rows[local.mainshock_id])
 
 
 def run_scan(
@@ -108,6 +128,8 @@ def run_scan(
     _check_against(local_catalogs, settings)
     work = functools.partial(analyse, settings=settings)
     tasks = [replace(local, catalog=essentials(local.catalog)) for local in local_catalogs]
+    small = sum(len(local.catalog) < _SMALL for local in tasks) * settings.refit
+    workers = replace(workers, prefer="processes") if small >= _MANY else workers
     analyses = [Analysis(*each) for each in workers.map(work, tasks, "Scanning mainshocks")]
     if failed := [each.reason for each in analyses if each.reason]:
         warn(

@@ -25,11 +25,11 @@ from etaskit.foreshocks.testing._settings import ScanSettings
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FROM_MAINSHOCK = "Days from the mainshock"
+FROM_MAINSHOCK = "Days from the mainshock"
 _MOST_BARS = 25
 
 
-def _variants(
+def variants(
     table: pd.DataFrame, settings: ScanSettings
 ) -> Iterator[tuple[pd.DataFrame, str, str]]:
     """Each fit's rows, name and colour."""
@@ -39,57 +39,18 @@ def _variants(
         yield table[rows], name, (RED, BLUE, GREEN, ORANGE, PINK)[index % 5]
 
 
-def _title(verdict: pd.Series, prefix: str = "") -> str:
+def title(verdict: pd.Series, prefix: str = "") -> str:
+    """A mainshock and its verdict."""
     words = "anomalous" if verdict[prefix + "anomalous"] else "consistent with ETAS"
     words += ", mainshock-specific" * bool(verdict[prefix + "specific"])
     return f"Mainshock {literal(verdict.name)}, M {verdict['magnitude']:.1f}: {words}"
 
 
-def _series(ax: Axes, windows: pd.DataFrame, column: str, label: str | None, shade: str) -> None:
+def series(ax: Axes, windows: pd.DataFrame, column: str, label: str | None, shade: str) -> None:
     """A line through all the windows, with a square on the foreshock window."""
-    ax.plot(windows["end"], windows[column], color=shade, lw=0.8, label=label)
-    last = windows.loc[windows["end"] == 0, column]
-    ax.plot(0, last, "s", color=shade, mec="black", ms=7, zorder=4, clip_on=False)
-
-
-def sequence(
-    verdict: pd.Series, windows: pd.DataFrame, events: pd.DataFrame, settings: ScanSettings, ax: Any
-) -> list[Axes]:
-    """Fig. 1: p-values above magnitudes, over the whole catalog and around the foreshock window."""
-    grid = panels(ax, 2, 2, (10, 5.5), width_ratios=[3, 1], sharex="col", sharey="row")
-    length, level = settings.window, np.log10(settings.threshold)
-    deepest = windows.loc[windows["end"] == 0, "log10_p"].clip(-1e3).min()
-    floor = min(3 * level, 1.25 * deepest, -1)
-    whole = (windows["end"].min() - length, windows["end"].max())
-    for column, limits in enumerate((whole, (-1.5 * length, 0.25 * length))):
-        top, bottom = grid[column::2]
-        for rows, name, shade in _variants(windows, settings):
-            _series(top, rows, "log10_p", name, shade)
-        top.axhline(level, color="black", ls=":", lw=1, label=f"p = {settings.threshold:g}")
-        top.set(xlim=limits, ylim=(floor, -0.04 * floor))
-        shown = events[events["t"].between(*limits)]
-        size = 2 if len(shown) > 2000 else 4
-        bottom.plot(
-            shown["t"], shown["magnitude"], ".", color=GREY, ms=size, mew=0, rasterized=True
-        )
-        bottom.plot(0, verdict["magnitude"], "*", color="black", ms=12)
-        bottom.axvspan(-length, 0, color=ORANGE, alpha=0.2, lw=0)
-        bottom.set(xlim=limits, xlabel=_FROM_MAINSHOCK)
-    grid[0].set(ylabel=r"$\log_{10} p$")
-    grid[0].set_title(_title(verdict), loc="left")
-    grid[1].set_title(
-        f"{verdict['observed']} seen, {verdict['expected']:.1f} expected", fontsize=10
-    )
-    grid[0].legend(
-        loc="upper right",
-        bbox_to_anchor=(1, 0),
-        ncols=3,
-        fontsize=9,
-        frameon=False,
-        borderaxespad=0.2,
-    )
-    grid[2].set_ylabel("Magnitude")
-    return grid
+    end, values = windows["end"].to_numpy(), windows[column].to_numpy()
+    ax.plot(end, values, color=shade, lw=0.8, label=label)
+    ax.plot(0, values[end == 0], "s", color=shade, mec="black", ms=7, zorder=4, clip_on=False)
 
 
 def roc(table: pd.DataFrame, label: str, area: float, ax: Axes | None) -> Axes:
@@ -117,7 +78,7 @@ def specificity(table: pd.DataFrame, fits: pd.DataFrame, settings: ScanSettings,
     """Fig. 2b: p-hat of the anomalous mainshocks; a star marks those found by declustering too."""
     anomalous = table[table["anomalous"]].sort_values("p_hat")
     shown = anomalous.head(_MOST_BARS)
-    for index, (rows, name, shade) in enumerate(_variants(fits, settings)):
+    for index, (rows, name, shade) in enumerate(variants(fits, settings)):
         p_hat = rows.set_index("mainshock_id")["p_hat"].reindex(shown.index)
         ax.plot(
             p_hat, np.arange(len(shown)), "osD^v"[index % 5], color=shade, label=name, alpha=0.85
@@ -144,16 +105,16 @@ def background_counts(
     from scipy.stats import poisson
 
     top, bottom = panels(ax, 2, 1, (7.5, 5), sharex=True)
-    for index, (rows, name, shade) in enumerate(_variants(windows, settings)):
+    for index, (rows, name, shade) in enumerate(variants(windows, settings)):
         if not index:
-            _series(top, rows, "observed", None, GREY)
-        _series(bottom, rows, "background", name, shade)
+            series(top, rows, "observed", None, GREY)
+        series(bottom, rows, "background", name, shade)
         limit = poisson.isf(settings.threshold, rows["background"].mean())
         bottom.axhline(limit, color=shade, ls="--", lw=1)
-    top.set_title(_title(verdict, "background_") + " after declustering", loc="left", fontsize=10)
+    top.set_title(title(verdict, "background_") + " after declustering", loc="left", fontsize=10)
     top.set_ylabel(f"Events in {settings.window:g} days")
     bottom.set(
-        xlabel=_FROM_MAINSHOCK, ylabel="Background events", ylim=(0, 1.15 * bottom.get_ylim()[1])
+        xlabel=FROM_MAINSHOCK, ylabel="Background events", ylim=(0, 1.15 * bottom.get_ylim()[1])
     )
     bottom.plot([], [], color=GREY, ls="--", lw=1, label=f"Poisson p = {settings.threshold:g}")
     bottom.legend(loc="upper left", ncols=3, frameon=False, fontsize=9)
@@ -166,7 +127,7 @@ def background_ranks(
     """Fig. 3d: the share of earlier windows with more background events than the last."""
     ax = axes(ax)
     order = fits.groupby("mainshock_id")["background_p_hat"].max().sort_values().index
-    for index, (rows, name, shade) in enumerate(_variants(fits, settings)):
+    for index, (rows, name, shade) in enumerate(variants(fits, settings)):
         share = rows.set_index("mainshock_id")["background_p_hat"].reindex(order)
         ax.plot(share.to_numpy(), "osD^v"[index % 5], color=shade, ms=4, label=name, clip_on=False)
     flagged = np.flatnonzero(table.loc[order, "background_anomalous"])

@@ -9,6 +9,7 @@ import numpy as np
 from etaskit._support.internal import InputError, Record, Settings, checks
 from etaskit.etas.internal import SPATIAL_BACKGROUNDS, TemporalSettings, check_parameter
 from etaskit.foreshocks.selection._rule import MainshockRule
+from etaskit.foreshocks.testing._detection import STEADY
 from etaskit.foreshocks.testing._windows import TAILS
 from etaskit.magnitudes.internal import MC_METHODS
 
@@ -20,6 +21,7 @@ class ScanSettings(Settings):
     """See `scan_foreshocks`."""
 
     selection: MainshockRule | None = None  # if the scan selected its mainshocks itself
+    outside_triggers: bool = True
     mc: Completenesses = None
     fixed_alpha: Sequence[float | None] = (None, 2.0)
     method: str = "mle"
@@ -36,6 +38,7 @@ class ScanSettings(Settings):
 
     def __post_init__(self) -> None:
         checks.instance("refit", self.refit, bool)
+        self._keep(outside_triggers=checks.flag("outside_triggers", self.outside_triggers))
         checks.choice("tail", self.tail, TAILS)
         TemporalSettings.among(vars(self))  # checks the options of the model
         self._keep(
@@ -64,7 +67,10 @@ class ScanSettings(Settings):
     def of_record(cls, record: Record) -> Self:
         """The inverse of `record`."""
         selected = not record.keys().isdisjoint(MainshockRule().record())
-        return cls.among(record | {"selection": MainshockRule.among(record) if selected else None})
+        rule = MainshockRule.among(record) if selected else None
+        return cls.among(
+            {"outside_triggers": False} | record | {"selection": rule}
+        )  # as before it existed
 
     def record(self) -> Record:
         """`ForeshockScan.settings`, in which the rule's options stand beside the others."""
@@ -88,7 +94,7 @@ def _checked_mc(mc: Any) -> Completenesses:
     if mc is None:
         return None
     if isinstance(mc, str):
-        return checks.choice("mc", mc, MC_METHODS)
+        return checks.choice("mc", mc, [*MC_METHODS, STEADY])
     if hasattr(mc, "items"):
         return {str(name): checks.number(f"mc[{name!r}]", value) for name, value in mc.items()}
     return checks.number("mc", mc)

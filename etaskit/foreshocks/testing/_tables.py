@@ -7,7 +7,10 @@ import pandas as pd
 
 from etaskit.catalog.internal import table_of
 from etaskit.foreshocks.selection._local import LocalCatalog, mainshock_row
+from etaskit.foreshocks.selection._rule import MainshockRule
 from etaskit.foreshocks.testing._analysis import Analysis
+from etaskit.foreshocks.testing._episodes import episodes, window_keys
+from etaskit.foreshocks.testing._neighbour import COLUMNS
 from etaskit.foreshocks.testing._rivals import RIVALS
 from etaskit.foreshocks.testing._settings import ScanSettings
 
@@ -58,18 +61,48 @@ def verdict_table(
     table["background_specific"] = table["background_anomalous"] & (
         worst["background_p_hat"] < rare
     )
-    for name in RIVALS:
-        table[name] = [analysis.rivals.get(name, np.nan) for analysis in analyses]
+    for name in (
+        *RIVALS,
+        *COLUMNS,
+        "steady_mc",
+        "higher_mc",
+        "higher_mc_p",
+        "before_mc",
+        "before_p",
+    ):
+        table[name] = [analysis.columns.get(name, np.nan) for analysis in analyses]
+    table["neighbour_id"] = [analysis.columns.get("neighbour_id", "") for analysis in analyses]
+    survives = (table["higher_mc_p"] < threshold).astype("boolean")
+    table["survives_higher_mc"] = survives.mask(table["higher_mc_p"].isna())
+    table["episode"] = episode_names(local_catalogs, settings.window)
     table["cautions"] = [
-        _cautions(local, analysis, settings.selection.lookback if settings.selection else 0)
+        _cautions(local, analysis, settings.selection)
         for local, analysis in zip(local_catalogs, analyses, strict=True)
     ]
     table["reason"] = [analysis.reason for analysis in analyses]
     return table
 
 
-def _cautions(local: LocalCatalog, analysis: Analysis, lookback: float) -> str:
-    cautions = [fit["cautions"] for fit in analysis.fits if fit["cautions"]]
-    if (known := local.mainshock_t - local.catalog.start) < lookback:
-        cautions.append(f"only {known:.0f} of the {lookback:g} days before it are in the catalog")
-    return "; ".join(dict.fromkeys(cautions))
+def episode_names(local_catalogs: Sequence[LocalCatalog], window: float) -> list[str]:
+    """For each mainshock, the first of those whose foreshock windows share events with its own."""
+    keys = [window_keys(local.catalog, local.mainshock_t, window) for local in local_catalogs]
+    return [local_catalogs[first].mainshock_id for first in episodes(keys)]
+
+
+def objection(local: LocalCatalog, rule: MainshockRule) -> str:
+    """Why the rule would not have selected a mainshock that was named; or nothing."""
+    if rule.mainshocks is None:
+        return ""
+    t, magnitude = (local.catalog[name].to_numpy() for name in ("t", "magnitude"))
+    return rule.objection(t, magnitude, mainshock_row(local))
+
+
+def _cautions(local: LocalCatalog, analysis: Analysis, rule: MainshockRule | None) -> str:
+    cautions = [*analysis.cautions, *(fit["cautions"] for fit in analysis.fits)]
+    if rule is not None:
+        cautions.append(objection(local, rule))
+        if (known := local.mainshock_t - local.catalog.start) < rule.lookback:
+            cautions.append(
+                f"only {known:.0f} of the {rule.lookback:g} days before it are in the catalog"
+            )
+    return "; ".join(dict.fromkeys(filter(None, cautions)))

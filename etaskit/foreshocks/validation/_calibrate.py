@@ -8,21 +8,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Floats, InputError, Seed, Workers, checks, warn
+from etaskit._support.internal import Floats, InputError, Integers, Seed, Workers, checks, warn
 from etaskit.catalog.internal import catalog_of
 from etaskit.foreshocks.selection._select import mainshocks_of
 from etaskit.foreshocks.testing._findings import Findings, run_scan
 from etaskit.foreshocks.testing._settings import ScanSettings
+from etaskit.foreshocks.testing._tables import episode_names
 from etaskit.foreshocks.validation._calibration import Calibration
-from etaskit.foreshocks.validation._null import (
-    DRAWS,
-    STABLE,
-    Null,
-    require_temporal,
-    simulate_batch,
-)
+from etaskit.foreshocks.validation._candidates import Candidacy, drawn_rows, running_chances
+from etaskit.foreshocks.validation._null import STABLE, Null, Simulator, require_temporal
 
 _LEVELS = np.log10([*np.geomspace(1e-4, 0.009, 21), *np.arange(1, 101) / 100])
+DRAWS = 16  # candidate mainshocks tested in each simulation, and as many other windows
 _SELDOM = 0.1  # mainshocks a simulation
 
 
@@ -33,6 +30,7 @@ class Sample(NamedTuple):
     foreshock: Floats
     other: Floats
     cautions: str = ""
+    size_ratio: float = np.nan  # the median count of events in a simulation, over the real one
 
     def chance(self, level: float) -> tuple[float, float]:
         """Of a log10 p at or below `level`, counting the observed one as a draw; and its error."""
@@ -67,14 +65,19 @@ def calibrate(
         raise InputError("the null never gives a mainshock; lower min_events")
     threshold = scan.settings.threshold
     rows = [
-        (*sample.chance(analysed["log10_p"][name]), sample.false_alarms(threshold))
+        (
+            *sample.chance(analysed["log10_p"][name]),
+            sample.false_alarms(threshold),
+            sample.size_ratio,
+        )
         for name, sample in usable.items()
     ]
-    found = pd.DataFrame(rows, list(usable), ["calibrated_p", "stderr", "chance"])
+    found = pd.DataFrame(rows, list(usable), ["calibrated_p", "stderr", "chance", "size_ratio"])
     found.insert(2, "q_value", multipletests(found["calibrated_p"], method="fdr_bh")[1])
     table = scan.table[["magnitude", "observed", "expected", "p_value"]].join(found)
     table["anomalous"] = table["calibrated_p"] < threshold
     table["discovery"] = table["q_value"] <= fdr
+    table["episode"] = episode_names(scan.local_catalogs, scan.settings.window)
     table["cautions"] = [
         samples[name].cautions if name in samples else "not analysed" for name in table.index
     ]
@@ -97,31 +100,67 @@ def _simulated(
     workers: Workers,
 ) -> dict[str, Sample]:
     require_temporal(scan.settings, "calibration, unless you pass null=")
-    smallest = scan.table["magnitude"].clip(upper=scan.settings.rule.min_magnitude)
-    nulls = {name: Null.of(scan.fits_of(name), smallest[name]) for name in names}
+    nulls = {name: Null.of(scan.fits_of(name), scan.settings.refit) for name in names}
+    rules = {name: Candidacy.of(scan, name) for name in nulls}
     jobs = [(name, int(runs)) for name, null in nulls.items() for runs in null.batches(simulations)]
     seeds = rng.spawn(len(jobs))
-    tasks = [(nulls[name], runs, seed) for (name, runs), seed in zip(jobs, seeds, strict=True)]
+    tasks = [
+        (nulls[name], rules[name], runs, seed)
+        for (name, runs), seed in zip(jobs, seeds, strict=True)
+    ]
     work = functools.partial(simulate_batch, settings=scan.settings)
     pieces: dict[str, list[Floats]] = {name: [] for name in nulls}
     for (name, _), rows in zip(jobs, workers.map(work, tasks, "Calibrating"), strict=True):
         pieces[name].append(rows)
-    return {name: _sample(np.vstack(pieces[name]), nulls[name], simulations) for name in nulls}
+    return {
+        name: _sample(np.vstack(pieces[name]), nulls[name], simulations, scan.settings.refit)
+        for name in nulls
+    }
 
 
-def _sample(rows: Floats, null: Null, simulations: int) -> Sample:
-    cautions, yields = [], rows[:, 0].sum() / max(len(rows), 1)
-    if null.branching_ratio > STABLE:
-        cautions.append(
-            "explosive or nearly so: the branching ratio was "
-            f"lowered from {null.branching_ratio:.2f} to {STABLE}"
+def simulate_batch(
+    task: tuple[Null, Candidacy, int, np.random.Generator], settings: ScanSettings
+) -> Floats:
+    """For each run kept: its expected number of mainshocks, its size, log10 p before them, and elsewhere."""
+    null, rule, runs, rng = task
+    simulator, facts = Simulator(null, settings, rng), []
+    rarity, last = rule.rarities(null.law, simulator.magnitudes), null.period.end
+
+    def choose(t: Floats, level: Integers) -> Floats:
+        running, ends = (
+            running_chances(t, level, rarity, rule),
+            rng.uniform(rule.earliest, last, 2 * DRAWS),
         )
+        facts.append((running[-1] if len(t) else 0.0, len(t)))
+        if facts[-1][0]:
+            ends[:DRAWS] = t[drawn_rows(running, DRAWS, rng)]
+        return ends
+
+    log10_p = simulator.log10_p(runs, choose)
+    return np.column_stack([np.reshape(facts, (-1, 2)), log10_p.reshape(-1, 2 * DRAWS)])
+
+
+def _sample(rows: Floats, null: Null, simulations: int, refit: bool) -> Sample:
+    weight, size = rows[:, :2].T
+    cautions, yields = [], weight.sum() / max(len(rows), 1)
+    size_ratio = float(np.median(size)) / null.size if len(rows) else np.nan
+    if not refit and null.scale < 1:
+        cautions.append(
+            "explosive or nearly so: the branching ratio was lowered from "
+            f"{STABLE / null.scale:.2f} to {STABLE}"
+        )
+    if refit and not 2 / 3 < size_ratio < 1.5:
+        cautions.append(f"a typical simulation has {size_ratio:.0%} of the real catalog's events")
     if len(rows) < simulations:
         cautions.append(f"{simulations - len(rows)} simulations grew too large and were dropped")
     if yields < _SELDOM:
         cautions.append(f"the fit seldom gives a mainshock ({yields:.2g} a simulation)")
     return Sample(
-        rows[:, 0], rows[:, 1 : 1 + DRAWS], rows[:, 1 + DRAWS :].ravel(), "; ".join(cautions)
+        weight,
+        rows[:, 2 : 2 + DRAWS],
+        rows[:, 2 + DRAWS :].ravel(),
+        "; ".join(cautions),
+        size_ratio,
     )
 
 

@@ -27,7 +27,8 @@ class Calibration(Displayed):
         For each mainshock, the raw ``p_value``; ``calibrated_p``, the null's chance of one so low
         before a mainshock, with its Monte Carlo ``stderr``; the Benjamini-Hochberg ``q_value``; and
         the null's ``chance`` of a raw anomaly. It is ``anomalous`` if ``calibrated_p`` is below
-        `threshold`, and a ``discovery`` if ``q_value`` is at most `fdr`.
+        `threshold`, and a ``discovery`` if ``q_value`` is at most `fdr`. ``size_ratio`` is the
+        median number of events in a simulation, over the real number.
     roc : pandas.DataFrame
         The null's ROC curve with its 95% band, ``low`` to ``high``, and the observed curve.
     threshold, fdr : float
@@ -47,12 +48,16 @@ class Calibration(Displayed):
 
     @property
     def p_value(self) -> float:
-        """The null's chance of at least so many raw anomalies, for independent mainshocks."""
+        """The null's chance of at least so many episodes with a raw anomaly.
+
+        Mainshocks whose foreshock windows share events are one episode. This asks whether the
+        activity departs from ETAS, and not whether that is peculiar to large events.
+        """
         rows = self.table.dropna(subset="chance")
-        law = functools.reduce(
-            np.convolve, ([1 - chance, chance] for chance in rows["chance"]), np.ones(1)
-        )
-        return float(law[(rows["p_value"] < self.threshold).sum() :].sum())
+        episode = rows.get("episode", rows.index)
+        calm = (1 - rows["chance"]).groupby(episode).prod()
+        law = functools.reduce(np.convolve, ([chance, 1 - chance] for chance in calm), np.ones(1))
+        return float(law[(rows["p_value"] < self.threshold).groupby(episode).any().sum() :].sum())
 
     def plot(self, ax: Any = None) -> list[Axes]:
         """Draw the observed ROC curve against the null's band, and calibrated against raw p-values."""
@@ -63,15 +68,15 @@ class Calibration(Displayed):
         facts = {
             "null": self.null,
             "raw anomalies": (
-                f"{(table['p_value'] < self.threshold).sum()}, where chance "
-                f"gives {self.expected_by_chance:.1f} (p = {self.p_value:.2g})"
+                f"{(table['p_value'] < self.threshold).sum()}, where ETAS "
+                f"gives {self.expected_by_chance:.1f} (p = {self.p_value:.2g}, by episodes)"
             ),
             "after calibration": f"{table['anomalous'].sum()} with p < {self.threshold:g}",
             "discoveries": f"{table['discovery'].sum()} at a false-discovery rate of {self.fdr:g}",
         }
         doubtful = (table["cautions"] != "").sum()
         shown = table[(table["p_value"] < self.threshold) | table["anomalous"]].drop(
-            columns=["chance", "cautions"]
+            columns=["chance", "cautions", "size_ratio", "episode"], errors="ignore"
         )
         return Summary(
             f"Calibration of {len(table)} mainshocks",

@@ -1,72 +1,123 @@
-"""Foreshock p-values in simulated catalogs.
+"""Simulating an area's null, and testing windows in the simulations as in the real catalog.
 
-Under ETAS a magnitude is independent of the past. So each simulated event would have been a
-mainshock with a known chance: that of a magnitude above both the least allowed and all in the
-lookback. Weighting events by it gives the law of the p-value before mainshocks exactly, and also
-where real ones would seldom be drawn.
+A fit near criticality seldom gives a catalog like its own: most runs lack its large events, and a
+few explode. So every run holds the real catalog's largest events and its outside sources, and only
+the smaller events are drawn.
 """
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from etaskit._numerics.internal import triggered
+from etaskit._numerics.internal import LagBins, omori_integral, running_sums, window_sums
 from etaskit._support.internal import Floats, InputError, Integers
-from etaskit.catalog.internal import TimeAxis, no_history, trusted
+from etaskit.catalog import Catalog
+from etaskit.catalog.internal import Period, TimeAxis, at_least, keep_columns, take, trusted
 from etaskit.etas.internal import (
-    Cascade,
     Fit,
     Model,
+    QuickCascade,
     in_days_of,
-    joined,
     misses_events,
     observed_law,
     offspring_per_event,
+    placeless,
+    process_of,
     recorded,
     with_parameters,
 )
 from etaskit.foreshocks.testing._settings import ScanSettings
-from etaskit.foreshocks.testing._windows import Windows, log_p_value
+from etaskit.foreshocks.testing._windows import log_p_value
 from etaskit.magnitudes.internal import LN10, MagnitudeLaw
 
-DRAWS = 16  # candidate mainshocks tested in each simulation, and as many other windows
 STABLE = 0.95
+_KEPT = 30  # large events at most, and at most one in 25
 _MOST = 30  # times the catalog's size, beyond which a simulation is dropped
-_BATCH = 400_000  # events
+_BATCH = 2_000_000  # events
+_CELLS = 300
+
+# Picks the ends of the windows to test, from a run's times and levels.
+Chooser = Callable[[Floats, Integers], Floats]
 
 
 class Null(NamedTuple):
-    """All that simulating one local catalog needs. The first model generates; all of them test."""
+    """All that simulating one area needs. The first model generates; all of them test."""
 
     models: tuple[Model, ...]
-    law: MagnitudeLaw
-    period: tuple[float, float]
+    law: MagnitudeLaw  # of all magnitudes, up to the largest seen
+    drawn: MagnitudeLaw  # of those that are simulated
+    kept: Catalog  # the real events in every run, in the window of the fit
     size: int
-    min_magnitude: float
-    branching_ratio: float  # before it was held to STABLE
+    scale: float  # by which every A was multiplied
 
     @classmethod
-    def of(cls, fits: list[Fit], min_magnitude: float) -> "Null":
-        """Simulate the fit of lowest AIC, with every A lowered alike if it is explosive."""
+    def of(cls, fits: Sequence[Fit], refit: bool) -> Self:
+        """Simulate the fit of lowest AIC. A given model, not `refit`, runs free unless it explodes."""
         fits = sorted(fits, key=lambda fit: fit.aic)
         best, law = fits[0], observed_law(fits[0])
-        law = max(law, law.up_to(min_magnitude + 0.1), key=lambda each: each.largest)
-        ratio = offspring_per_event(best.model, law, best.end - best.start)
-        models = tuple(
-            with_parameters(
-                in_days_of(fit.model, fit.catalog), {"A": fit.model.A * STABLE / max(ratio, STABLE)}
+        events = keep_columns(best.catalog, "t", "magnitude")
+        magnitude, count = events["magnitude"].to_numpy(), min(_KEPT, best.n_events // 25 + 1)
+        ceiling = np.sort(magnitude)[-count - 1] if refit else magnitude.max()
+        kept = take(events, np.flatnonzero(~at_least(ceiling, magnitude)))
+        drawn = law.up_to(max(float(ceiling), law.smallest + 0.01 * (not law.bin_width)))
+        if refit:
+            scale = _matching_scale(best, drawn, kept)
+        else:
+            scale = STABLE / max(
+                offspring_per_event(best.model, law, best.end - best.start), STABLE
             )
+        models = (
+            with_parameters(placeless(in_days_of(fit.model, events)), {"A": fit.model.A * scale})
             for fit in fits
         )
-        return cls(models, law, (best.start, best.end), best.n_events, min_magnitude, ratio)
+        return cls(tuple(models), law, drawn, kept, best.n_events, scale)
 
-    def batches(self, simulations: int) -> Integers:
+    @property
+    def period(self) -> Period:
+        return Period(self.kept.start, self.kept.end)
+
+    def batches(self, simulations: int) -> list[int]:
         """How many runs each task takes."""
-        return np.diff(
-            np.append(np.arange(0, simulations, max(1, _BATCH // (self.size + 500))), simulations)
-        )
+        each = int(np.clip(_BATCH // (self.size + 500), 1, 1000))
+        return np.diff(np.append(np.arange(0, simulations, each), simulations)).tolist()
+
+
+def _matching_scale(fit: Fit, drawn: MagnitudeLaw, kept: Catalog) -> float:
+    """The factor on A, near 1, for which simulations hold as many events on average as the real catalog.
+
+    Their mean count in each cell of time is what comes from no simulated event, plus the offspring
+    of the counts in that cell and those before it.
+    """
+    from scipy import linalg, optimize
+
+    model = with_parameters(fit.model, {"blind_time": 0})
+    target = process_of(model, fit.catalog).expected_count(fit.start, fit.end) - len(kept)
+    edges, step = np.linspace(fit.start, fit.end, _CELLS + 1, retstep=True)
+    model = placeless(model)
+    steady, with_kept = (
+        process_of(each, kept).expected_count(edges[:-1], edges[1:])
+        for each in (with_parameters(model, {"A": 0}), model)
+    )
+    lags = step * (np.arange(_CELLS) + 0.5)
+    by_lag = omori_integral(np.maximum(lags - step, 0), lags, model.c, model.p)
+    by_lag *= offspring_per_event(model, drawn, lags[-1]) / by_lag.sum()
+    spread = np.tril(linalg.toeplitz(by_lag))
+
+    @np.errstate(all="ignore")
+    def surplus(scale: float) -> float:
+        if scale * by_lag[0] >= 1:
+            return 1.0
+        direct = steady + scale * (with_kept - steady)
+        total = linalg.solve_triangular(
+            np.eye(_CELLS) - scale * spread, direct, lower=True, check_finite=False
+        ).sum()
+        return 1 - 2 * target / (total + target) if np.isfinite(total) else 1.0
+
+    if model.A == 0 or surplus(0) >= 0:
+        return 1.0
+    return 1.25 if surplus(1.25) < 0 else float(optimize.brentq(surplus, 0, 1.25, xtol=1e-4))
 
 
 def require_temporal(settings: ScanSettings, purpose: str) -> None:
@@ -75,70 +126,69 @@ def require_temporal(settings: ScanSettings, purpose: str) -> None:
         raise InputError(f"a scan with spacetime= cannot be simulated for {purpose}")
 
 
-def simulate_batch(task: tuple[Null, int, np.random.Generator], settings: ScanSettings) -> Floats:
-    """For each run kept: its expected number of mainshocks, log10 p before them, and elsewhere."""
-    null, runs, rng = task
-    window, (first, last) = settings.window, null.period
-    weights, observed, expected = [], [], []
-    for t, magnitude in _runs(null, runs, rng):
-        weight = np.cumsum(np.append(0, mainshock_chances(t, magnitude, null, settings)))
-        spots = (np.arange(DRAWS) + rng.random()) / DRAWS
-        chosen = np.searchsorted(weight, weight[-1] * spots).clip(1) - 1
-        ends = np.append(
-            t[chosen] if weight[-1] else np.full(DRAWS, last),
-            rng.uniform(first + window, last, DRAWS),
+class Simulator:
+    """Runs of a null. `magnitudes` holds the value of each level that their events may have."""
+
+    def __init__(self, null: Null, settings: ScanSettings, rng: np.random.Generator) -> None:
+        self.null, self.settings, self.rng = null, settings, rng
+        self._cascade = QuickCascade(null.models[0], null.drawn, null.kept)
+        self.magnitudes = self._cascade.magnitudes
+
+    def runs(self, count: int) -> Iterator[tuple[Floats, Integers]]:
+        """The times and levels of the recorded events. A run that grows too large is left out."""
+        null, model = self.null, self.null.models[0]
+        for t, level in self._cascade.runs(count, _MOST * null.size + 10_000, self.rng):
+            if misses_events(model):
+                seen = recorded(model, null.law, t, self.magnitudes[level], self.rng)
+                t, level = t[seen], level[seen]
+            yield t, level
+
+    def log10_p(self, count: int, choose: Chooser) -> Floats:
+        """A row for each run, with log10 p in the windows that `choose` picks, always as many."""
+        null, window, (first, last) = self.null, self.settings.window, self.null.period
+        models, exact = null.models, any(map(misses_events, null.models))
+        kernels = [(model.c, model.p) for model in models]
+        bins, whole = (LagBins.of(kernels, days, last - first) for days in (window, last - first))
+        productivity = np.column_stack(
+            [each.A * np.exp(each.alpha * (self.magnitudes - each.mc)) for each in models]
         )
-        windows = Windows(np.append(ends - window, first), np.append(ends, last), ends, 0)
-        counts = np.array([_expected(model, t, magnitude, windows) for model in null.models])
-        if settings.refit:  # a fit expects as many events in all as there are
-            counts *= len(t) / np.maximum(counts[:, -1:], 1e-300)
-        weights.append(weight[-1])
-        observed.append(windows.totals(t)[:-1])
-        expected.append(counts[:, :-1].max(axis=0))
-    log_p = log_p_value(np.ravel(observed), np.ravel(expected), settings.tail)
-    return np.column_stack([weights, log_p.reshape(-1, 2 * DRAWS) / LN10])
+        all_ends, observed, expected = [], [], []
+        for t, level in self.runs(count):
+            ends = choose(t, level)
+            all_ends.append(ends)
+            observed.append(np.append(t.searchsorted(ends) - t.searchsorted(ends - window), len(t)))
+            if exact:
+                expected.append(self._expected(t, self.magnitudes[level], ends))
+            else:
+                sums = running_sums(t, level, productivity)
+                expected.append(
+                    np.hstack(
+                        [
+                            window_sums(t, sums, bins, ends),
+                            window_sums(t, sums, whole, np.array([last])),
+                        ]
+                    )
+                )
+        if not observed:
+            return np.zeros((0, 0))
 
-
-def mainshock_chances(t: Floats, magnitude: Floats, null: Null, settings: ScanSettings) -> Floats:
-    """The chance, for each event, that a new draw of its magnitude would make it a mainshock."""
-    law, lookback, least = null.law, settings.rule.lookback, settings.rule.min_events
-    levels = np.full(len(t), max(null.min_magnitude, law.smallest), float)
-    large = np.flatnonzero(magnitude > null.min_magnitude)
-    for row in large[np.argsort(magnitude[large])]:
-        levels[slice(*np.searchsorted(t, [t[row], t[row] + lookback], "right"))] = magnitude[row]
-    chance = law.share_above(levels)
-    chance[:least] = 0
-    chance[least:] *= t[least:] - t[: max(len(t) - least, 0)] <= lookback
-    return chance * (t >= null.period[0] + settings.window)
-
-
-def _runs(null: Null, runs: int, rng: np.random.Generator) -> Iterator[tuple[Floats, Floats]]:
-    model, most = null.models[0], _MOST * null.size + 10_000
-    cascade = Cascade.of_runs(model, null.law, null.period, rng, runs=runs, max_per_run=most)
-    events = joined(cascade.grow([cascade.steady()], no_history(null.period[0])))
-    by_run = np.argsort(events.run.astype(np.int16), kind="stable")
-    for run, rows in enumerate(
-        np.split(by_run, np.bincount(events.run, minlength=runs).cumsum()[:-1])
-    ):
-        if not cascade.stopped[run]:
-            order = rows[np.argsort(events.t[rows])]
-            t, magnitude = events.t[order], events.magnitude[order]
-            seen = (
-                recorded(model, null.law, t, magnitude, rng)
-                if misses_events(model)
-                else slice(None)
+        # The axes are runs, models and windows. The last window is the whole period.
+        counts, means = np.array(observed), np.array(expected)
+        if not exact:
+            unprovoked = self._expected(np.zeros(0), np.zeros(0), np.concatenate(all_ends))
+            means[..., :-1] += (
+                unprovoked[:, :-1].reshape(len(models), len(counts), -1).swapaxes(0, 1)
             )
-            yield t[seen], magnitude[seen]
+            means[..., -1] += unprovoked[:, -1]
+        if self.settings.refit:  # a fit expects as many events in all as there are
+            means *= counts[:, None, -1:] / np.maximum(means[..., -1:], 1e-300)
+        return log_p_value(counts[:, :-1], means[..., :-1].max(axis=1), self.settings.tail) / LN10
 
-
-def _expected(model: Model, t: Floats, magnitude: Floats, windows: Windows) -> Floats:
-    if misses_events(model) or model.background is not None:
-        table = pd.DataFrame({"t": t, "magnitude": magnitude})
-        catalog = trusted(table, TimeAxis(), windows.start.min(), windows.end.max())
-        return model.expected_count(catalog, windows.start, windows.end)
-    edges, where = np.unique([windows.start, windows.end], return_inverse=True)
-    sizes = model.A * np.exp(model.alpha * (magnitude - model.mc))
-    _, between = triggered(t, sizes, edges, model.c, model.p)
-    running = np.append(0, between.cumsum()) + model.mu * edges
-    at_start, at_end = running[where.reshape(2, -1)]
-    return at_end - at_start
+    def _expected(self, t: Floats, magnitude: Floats, ends: Floats) -> Floats:
+        """For each model, given these events, the count in each window and then in the whole period."""
+        first, last = self.null.period
+        catalog = trusted(pd.DataFrame({"t": t, "magnitude": magnitude}), TimeAxis(), first, last)
+        edges = np.append(ends - self.settings.window, first), np.append(ends, last)
+        return np.array(
+            [process_of(model, catalog).expected_count(*edges) for model in self.null.models]
+        )

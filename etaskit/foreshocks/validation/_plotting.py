@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from etaskit._numerics.internal import binomial_interval
 from etaskit._support.internal import BLUE, GREY, RED, axes, literal, panels
 
 if TYPE_CHECKING:
@@ -91,4 +92,47 @@ def sensitivity(table: pd.DataFrame, names: pd.Index, ax: Axes | None) -> Axes:
     ax.set_yticks(range(len(names)), [literal(name) for name in names], fontsize=8)
     ax.set(ylabel="Mainshock", title="A dot marks an anomaly")
     ax.figure.colorbar(image, ax=ax, label="log10 p", extend="min")
+    return ax
+
+
+def placebo(table: pd.DataFrame, mainshocks: pd.DataFrame, ax: Axes | None) -> Axes:
+    ax = axes(ax, (5.6, 3.8))
+    for rows, label, shade, marker in (
+        (table, "Placebos", BLUE, "o"),
+        (mainshocks, "Mainshocks", RED, "D"),
+    ):
+        groups = rows.groupby(np.floor(2 * rows["magnitude"] + 1e-6))
+        magnitude, flagged, count = (
+            groups["magnitude"].mean(),
+            groups["anomalous"].sum(),
+            groups.size(),
+        )
+        share = 100 * (flagged / count).to_numpy()
+        low, high = (
+            100
+            * np.array(
+                [binomial_interval(*each)[1:] for each in zip(flagged, count, strict=True)]
+            ).T
+        )
+        ax.errorbar(
+            magnitude,
+            share,
+            [share - low, high - share],
+            fmt=marker,
+            color=shade,
+            label=label,
+            clip_on=False,
+        )
+        for x, y, hits, tried in zip(magnitude, high, flagged, count, strict=True):
+            ax.annotate(
+                f"{hits}/{tried}",
+                (x, y),
+                (0, 3),
+                textcoords="offset points",
+                ha="center",
+                fontsize=9,
+            )
+    ax.axhline(100 * table["anomalous"].mean(), color=BLUE, ls="--", lw=1, label="All placebos")
+    ax.set(xlabel="Magnitude", ylabel="Anomalous (%)", ylim=(0, 1.12 * ax.get_ylim()[1]))
+    ax.legend(loc="upper left", frameon=False, fontsize=9)
     return ax

@@ -20,13 +20,15 @@ from etaskit._support.internal import (
     storable,
 )
 from etaskit.catalog import Box, Catalog
-from etaskit.catalog.internal import axis_of, essentials, moved_to, require_catalog
+from etaskit.catalog.internal import axis_of, essentials, moved_to, require_catalog, take
 from etaskit.etas.internal import Fit, Model, drawn_models
+from etaskit.foreshocks.selection._geometry import Area
 from etaskit.foreshocks.selection._local import LocalCatalog
-from etaskit.foreshocks.testing._analysis import analyse
+from etaskit.foreshocks.selection._survey import Survey
+from etaskit.foreshocks.testing._analysis import refitted_p, tests_before
 from etaskit.foreshocks.testing._findings import Findings
 from etaskit.foreshocks.testing._settings import ScanSettings
-from etaskit.foreshocks.testing._windows import log_p_value
+from etaskit.foreshocks.testing._site import together
 from etaskit.foreshocks.validation import _plotting as _robustness_plots
 
 if TYPE_CHECKING:
@@ -97,7 +99,9 @@ class _Task(NamedTuple):
 
 def default_box_sizes(settings: ScanSettings, can_grow: bool) -> list[float]:
     """Half the scan's box, and twice it if the events around it are at hand."""
-    if settings.selection is None or (size := settings.selection.box_size) is None:
+    if settings.selection is None or not isinstance(
+        size := settings.selection.box_size, float | int
+    ):
         return []
     return [size / 2, size * 2] if can_grow else [size / 2]
 
@@ -110,12 +114,14 @@ def sensitivity(
     workers: Workers,
 ) -> Sensitivity:
     """See `ForeshockScan.sensitivity`."""
-    names, tasks = scan.analysed.index, []
+    names, tasks, survey = scan.analysed.index, [], None
+    if catalog is not None and variations.box_sizes:
+        survey = Survey(moved_to(require_catalog(catalog), axis_of(scan.local_catalogs[0].catalog)))
     for name, seed in zip(names, rng.spawn(len(names)), strict=True):
         local = scan.local(name)
-        boxes = {size: _boxed(local, size, catalog) for size in variations.box_sizes}
+        boxes = {size: _boxed(local, size, survey) for size in variations.box_sizes}
         tasks.append(_Task(local, scan.fits_of(name), boxes, seed))
-    work = functools.partial(_vary, variations=variations, settings=replace(scan.settings, mc=None))
+    work = functools.partial(_vary, variations=variations, settings=scan.settings)
     rows = [row for rows in workers.map(work, tasks, "Varying") for row in rows]
     table = pd.DataFrame(rows, columns=["mainshock_id", "setting", "value", "p_value"])
     level = table["value"].where(table["setting"] == "threshold", scan.settings.threshold)
@@ -123,28 +129,31 @@ def sensitivity(
     return Sensitivity(table=table.assign(anomalous=anomalous))
 
 
-def _boxed(local: LocalCatalog, size: float, catalog: Catalog | None) -> LocalCatalog:
+def _boxed(local: LocalCatalog, size: float, survey: Survey | None) -> LocalCatalog:
+    """The same mainshock in another box, cut from the regional catalog or else from its own events."""
     if not isinstance(local.region, Box):
         raise InputError("box_sizes= needs a scan of a regional catalog, with boxes")
-    if catalog is None and size > local.region.width:
-        raise InputError(
-            f"a box of {size:g} km is larger than the scan's, so pass the regional catalog="
+    if survey is None:
+        if size > local.region.width:
+            raise InputError(
+                f"a box of {size:g} km is larger than the scan's, so pass the regional catalog="
+            )
+        survey = Survey(
+            local.catalog if local.outside is None else together(local.catalog, local.outside)
         )
-    box = replace(local.region, width=size)
-    if catalog is None:
-        return replace(local, catalog=essentials(local.catalog.select(region=box)), region=box)
-    catalog = moved_to(require_catalog(catalog), axis_of(local.catalog))
-    own, given = (
-        len(each.select(region=local.region, min_magnitude=local.mc))
-        for each in (local.catalog, catalog)
-    )
-    if own != given:
-        raise InputError(
-            f"catalog= is not the one that was scanned: it has {given:,} complete events in the box of "
-            f"{local.mainshock_id}, and the scan had {own:,}"
-        )
-    events = catalog.select(region=box)
-    return replace(local, catalog=essentials(events), region=box)
+    else:
+        inside = take(essentials(survey.catalog), survey.inside(Area(local.region)))
+        own, given = (len(each.select(min_magnitude=local.mc)) for each in (local.catalog, inside))
+        if own != given:
+            raise InputError(
+                f"catalog= is not the one that was scanned: it has {given:,} complete events in the box of "
+                f"{local.mainshock_id}, and the scan had {own:,}"
+            )
+    area = Area(replace(local.region, width=size))
+    rows = survey.inside(area)
+    events = moved_to(take(essentials(survey.catalog), rows), axis_of(local.catalog))
+    outside = None if local.outside is None else survey.outside(area, rows)
+    return replace(local, catalog=events, region=area.region, outside=outside)
 
 
 def _vary(
@@ -157,13 +166,12 @@ def _vary(
     def tested(chosen: Iterable[Model], window: float) -> float:
         if end - window < catalog.start:
             return np.nan
-        observed = np.diff(np.searchsorted(catalog["t"].to_numpy(), [end - window, end]))
-        expected = max(model.expected_count(catalog, end - window, end) for model in chosen)
-        return float(np.exp(log_p_value(observed, np.array([expected]), settings.tail))[0])
+        others = [replace(fits[0], model=model) for model in chosen]
+        _, _, log10_p = tests_before(others, np.array([end]), replace(settings, window=window))
+        return float(10 ** log10_p[0])
 
     def refitted(changed: LocalCatalog) -> float:
-        found = analyse(changed, replace(settings, refit=True))
-        return max((10 ** fit["log10_p"] for fit in found.fits), default=np.nan)
+        return refitted_p(changed, replace(settings, refit=True))
 
     rows = [("window", days, tested(models, days)) for days in variations.windows]
     rows += [
