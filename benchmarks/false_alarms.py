@@ -5,13 +5,15 @@ Run ``python -m benchmarks.false_alarms``, with the number of mainshocks for eac
 
 import sys
 import warnings
+from typing import Any
 
 import joblib
 import numpy as np
 import pandas as pd
+from scipy.stats import poisson
 
 import etaskit as ek
-from benchmarks.worlds import WORLDS, World, cascade, recorded, simulate
+from benchmarks.worlds import MC, SIDE, WORLDS, World, cascade, recorded, simulate
 
 PLANTED, SPREAD = 10, 2.0  # background events in the 20 days before a mainshock, and km about it
 
@@ -30,6 +32,7 @@ def trial(world: World, seed: int) -> pd.DataFrame:
     )
     table = scan.table[["t", "p_value", "poisson_p", "gamma_p"]].assign(
         alone=alone.table["p_value"],
+        true=[true_p(world, events, row) for row in scan.table.itertuples()],
         calibrated=scan.calibrate(simulations=100, rng=rng, n_jobs=1, progress=False).table[
             "calibrated_p"
         ],
@@ -55,6 +58,22 @@ def trial(world: World, seed: int) -> pd.DataFrame:
     return table
 
 
+def true_p(world: World, events: pd.DataFrame, row: Any) -> float:
+    """The p-value from the very model that made the catalog, if that is plain space-time ETAS."""
+    if world.ruptures or world.blind_seconds or world.early_mc > MC or row.reason:
+        return np.nan
+    (west, east), (south, north) = np.clip(
+        np.array([[row.x], [row.y]]) + np.array([-10, 10]), 0, SIDE
+    )
+    box = ek.Polygon(x=[west, east, east, west], y=[south, south, north, north])
+    shape = {name: getattr(world, name) for name in ("A", "alpha", "c", "p", "D", "gamma", "q")}
+    model = ek.SpaceTimeETAS(mu=world.mu * box.area / SIDE**2, mc=MC, region=box, **shape)
+    past = ek.Catalog(events[events["t"] < row.t])
+    return poisson.sf(
+        row.observed - 1, model.expected_count(past, row.t - 20, row.t) * 10 ** (MC - row.mc)
+    )
+
+
 def measure(world: World, mainshocks: int) -> pd.DataFrame:
     """Scan catalogs until there are so many mainshocks."""
     tables: list[pd.DataFrame] = []
@@ -75,6 +94,7 @@ def row(name: str, table: pd.DataFrame) -> str:
         name,
         f"{len(table):,}",
         below("p_value"),
+        "" if table["true"].isna().all() else below("true"),
         below("alone"),
         below("poisson_p"),
         below("gamma_p"),
@@ -86,8 +106,8 @@ def row(name: str, table: pd.DataFrame) -> str:
 
 if __name__ == "__main__":
     print(
-        "| Catalogs | Mainshocks | False alarms | Box alone | Poisson | Gamma | "
-        "Calibrated p under 1%, 5%, 20%, 50% | Power; box alone |\n" + "|---" * 8 + "|"
+        "| Catalogs | Mainshocks | False alarms | True model | Box alone | Poisson | Gamma | "
+        "Calibrated p under 1%, 5%, 20%, 50% | Power; box alone |\n" + "|---" * 9 + "|"
     )
     for name, world in WORLDS.items():
         print(row(name, measure(world, int(sys.argv[1]) if sys.argv[1:] else 1000)), flush=True)

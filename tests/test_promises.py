@@ -121,7 +121,9 @@ def test_format_2_opens_whole():
 
 def test_scans_of_both_formats_serve_the_later_methods(tmp_path):
     scan, placebo, windows = ek.load(SAMPLES / "scans-v2.etaskit")
-    assert scan.placebo().table["p_value"].to_numpy() == pytest.approx(placebo.table["p_value"])
+    assert scan.placebo(min_magnitude=3).table["p_value"].to_numpy() == pytest.approx(
+        placebo.table["p_value"]
+    )
     assert windows.latest["observed"] == windows.table["observed"].iloc[-1]
     old = ek.load(SAMPLES / "results-v1.etaskit")
     old["scan"].write_report(tmp_path / "report.html", calibration=old["robustness"][0])

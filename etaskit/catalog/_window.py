@@ -68,6 +68,26 @@ class ObservedWindow:
         stop = len(t) if period.end >= self.end else int(np.searchsorted(t, period.end))
         return slice(int(np.searchsorted(t, period.start)), stop)
 
+    def outage_cautions(self, t: Floats) -> list[str]:
+        """A caution if a stretch of a day or more has no event, and looks unrecorded.
+
+        That is so if the same length of time on each side of it has events in 18 of its 20 parts.
+        A Poisson process that busy leaves such a gap with a chance of about exp(-45).
+        """
+        gaps = np.diff(t)
+        long = np.flatnonzero(gaps >= 1)
+        for row in long[np.argsort(-gaps[long])[:5]].tolist():
+            first, last, steps = t[row], t[row + 1], np.linspace(0, gaps[row], 21)
+            sides = (first - steps[::-1], last + steps)
+            sides = tuple(edges for edges in sides if t[0] <= edges[0] and edges[-1] <= t[-1])
+            busy = [np.count_nonzero(np.diff(np.searchsorted(t, edges))) >= 18 for edges in sides]
+            if busy and all(busy):
+                return [
+                    f"there is no event from {self.axis.describe(first, last)}, as if none were recorded; "
+                    "that time counts as quiet, so other times look too busy"
+                ]
+        return []
+
     def covered(self, t: Floats, period: Period) -> Period:
         """`period`, less any end of it that was not observed. `t` holds the catalog's times.
 

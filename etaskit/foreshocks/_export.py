@@ -28,14 +28,15 @@ from etaskit.foreshocks.validation._placebo import Placebo
 
 FIGURES = ("anomalous", "all", "none")
 DEMO_CATALOG = "synthetic_qtm.hypo"
-_LATER = ("anomalies.csv", "placebos.csv")
-# The files of a scan of release 0.1, but for its figures, and how each begins.
+# The files of a scan, but for its figures, and how each begins.
 _BEGINNINGS = {
     "scan.etaskit": rb"PK",
     "mainshocks.csv": rb'"mainshock_id",.*"observed","expected","p_value","log10_p"',
     "fits.csv": rb'"mainshock_id","fixed_alpha"',
     "windows.csv": rb'"mainshock_id","fixed_alpha"',
     "roc.csv": rb'"log10_p","true_positive_rate"',
+    "anomalies.csv": rb'"mainshock_id","onset_days"',
+    "placebos.csv": rb'[^\n]*"mainshock_id","observed","expected","p_value","anomalous","largest_before"',
     "report.html": rb"<!doctype html>.*<title>Foreshock scan</title>",
     "calibration.etaskit": rb"PK",
     "calibration.csv": rb'"mainshock_id",.*"calibrated_p"',
@@ -46,17 +47,13 @@ def scan_folder(path: Path, guard: Guard, *, calibrated: bool = False) -> Output
     """The folder for a scan, once it is clear that the scan would cost the user no file there."""
     folder = OutputFolder(path, guard, _from_first_release)
     folder.reserve(
-        *(
-            name
-            for name in (*_BEGINNINGS, *_LATER)
-            if calibrated or not name.startswith("calibration")
-        )
+        *(name for name in _BEGINNINGS if calibrated or not name.startswith("calibration"))
     )
     return folder
 
 
 def _from_first_release(path: Path) -> list[str]:
-    """What a scan of release 0.1, which kept no ledger, left in this folder."""
+    """What a scan left in a folder that has no ledger. Release 0.1 kept none."""
     try:
         scan = (
             load(path / "scan.etaskit")
@@ -70,10 +67,11 @@ def _from_first_release(path: Path) -> list[str]:
     stems = _stems_by_id(scan).values()
     figures = [
         "roc",
+        "placebo",
         "background",
         *(stem + end for stem in stems for end in ("", "-background")),
     ]
-    beginnings = {f"figures/{stem}.png": rb".PNG.*Matplotlib" for stem in figures}
+    beginnings = {f"figures/{stem}.png": rb".PNG.*(Matplotlib|etaskit)" for stem in figures}
     beginnings[DEMO_CATALOG] = b"# SYNTHETIC: simulated by etaskit"
     found = []
     for name, pattern in (_BEGINNINGS | beginnings).items():
@@ -126,7 +124,7 @@ def write_scan(
         for name, image in report.portraits.items()
         if figures == "all" or name in flagged
     )
-    folder.remove_stale(*_BEGINNINGS, *_LATER, "figures/*.png")
+    folder.remove_stale(*_BEGINNINGS, "figures/*.png")
     return report.placebo
 
 

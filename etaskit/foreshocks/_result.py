@@ -57,9 +57,11 @@ class ForeshockScan(Displayed):
         ``specific``, ``background_anomalous`` and ``background_specific``. ``expected``,
         ``p_value``, ``log10_p`` and ``p_hat`` are the largest over the fits. ``reason`` is empty
         unless the mainshock could not be analysed. ``poisson_p`` and ``gamma_p`` are the p-values
-        under two rival nulls. The ``neighbour_`` columns name a larger, recent event near the box.
+        under two rival nulls. The ``neighbour_`` columns name a larger, recent event near the box, and
+        say whether its rupture ``reaches`` that.
         ``steady_mc`` is the least Mc at which detection does not change with time. An anomaly is
-        tested again at ``higher_mc``, which gives ``higher_mc_p`` and ``survives_higher_mc``; and on
+        tested again at ``higher_mc``, which gives the ``higher_mc_`` columns and ``survives_higher_mc``;
+        and on
         the events before its mainshock alone, which gives ``before_mc`` and ``before_p``.
         Mainshocks whose windows share events have the same ``episode``.
     fits : pandas.DataFrame
@@ -164,6 +166,7 @@ class ForeshockScan(Displayed):
             ``migration_azimuth`` are of the later half from the earlier, and mean little unless
             ``migration_p`` is low. ``b_before`` and ``b_usual`` are b-positive in the window and
             at other times, and ``b_p`` tests their difference. Too few events give NaN.
+            The p-values come from simulations, so none can be far below 1 / `simulations`.
         """
         findings, runs = (
             findings_of(self),
@@ -267,8 +270,9 @@ class ForeshockScan(Displayed):
             if findings_of(self).sees_outside
             else "ETAS of each box alone",
             "anomalous": f"{table['anomalous'].sum()} of {analysed}",
+            **_second_looks(table, settings.threshold),
             "under rival nulls": ", ".join(
-                f"{(table[column] < settings.threshold).sum()} ({name})"
+                f"{(table[column] < settings.threshold).sum()} of {table[column].count()} ({name})"
                 for column, name in RIVALS.items()
             ),
             "mainshock-specific": f"{table['specific'].sum()}",
@@ -279,7 +283,7 @@ class ForeshockScan(Displayed):
         if analysed < len(table):
             cautions.append(f"{len(table) - analysed} could not be analysed; see table['reason']")
         if doubtful := (table["cautions"] != "").sum():
-            cautions.append(f"{doubtful} need care; see table['cautions']")
+            cautions.append(f"{doubtful} of {len(table)} need care; see table['cautions']")
         shown = [
             "magnitude",
             "mc",
@@ -290,9 +294,19 @@ class ForeshockScan(Displayed):
             "p_hat",
             "specific",
             "survives_higher_mc",
+            "before_p",
         ]
         anomalies = table[table["anomalous"]].filter(shown).astype({"events": int, "observed": int})
         return Summary(f"Foreshock scan of {len(table)} mainshocks", facts, anomalies, cautions)
+
+
+def _second_looks(table: pd.DataFrame, threshold: float) -> dict[str, str]:
+    if "before_p" not in table or table["higher_mc"].isna().all():
+        return {}
+    higher, before = (table[["higher_mc_p", "before_p"]] < threshold).sum()
+    return {
+        "of those, still so": f"{higher} at a higher Mc, and {before} from the earlier events alone"
+    }
 
 
 def scan_of(findings: Findings) -> ForeshockScan:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from etaskit._support.internal import InputError, Instant, PathLike, Workers
+from etaskit._support.internal import InputError, Instant, PathLike, Workers, warn_of
 from etaskit.catalog import Catalog, Region
 from etaskit.catalog.internal import files_of, window_of
 from etaskit.foreshocks._result import ForeshockScan, scan_of
@@ -103,15 +103,16 @@ def scan_foreshocks(
     rule, settings = MainshockRule.among(arguments), ScanSettings.among(arguments)
     if isinstance(catalogs, Catalog):
         local_catalogs = _selected(catalogs, rule, progress)
+        cautions = window_of(catalogs).outage_cautions(catalogs["t"].to_numpy())
         period = window_of(catalogs).period(start, end)
         named = rule.mainshocks and [local.mainshock_id for local in local_catalogs]
         rule = replace(rule, start=period.start, end=period.end, mainshocks=named)
         settings, inputs = replace(settings, selection=rule), files_of(catalogs)
     else:
-        local_catalogs, inputs = _given(catalogs, rule), ()
-    return scan_of(
-        replace(run_scan(local_catalogs, settings, Workers.among(arguments)), inputs=inputs)
-    )
+        local_catalogs, inputs, cautions = _given(catalogs, rule), (), []
+    warn_of(cautions)
+    findings = run_scan(local_catalogs, settings, Workers.among(arguments), cautions)
+    return scan_of(replace(findings, inputs=inputs))
 
 
 def _selected(catalog: Catalog, rule: MainshockRule, progress: bool) -> list[LocalCatalog]:

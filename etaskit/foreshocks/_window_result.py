@@ -92,12 +92,16 @@ class WindowScan(Displayed):
         facts = {
             "events": f"{len(self.catalog):,} with M >= {settings['mc']:g}",
             "windows": f"{len(self.table):,} of {settings['window']:g} days",
-            "episodes": f"{len(self.episodes)}; ETAS gives one in {settings['level']:.0%} of such catalogs",
+            "episodes": f"{len(self.episodes)}; under ETAS the chance of any is {settings['level']:.0%}",
             "latest window": "not tested"
             if pd.isna(latest["p_value"])
             else f"{verdict}: {latest['observed']:,} events, where {latest['expected']:,.1f} are "
             f"expected (p = {latest['p_value']:.2g})",
         }
+        if floor := settings.get("simulations"):
+            facts["search_p"] = (
+                f"from {floor:,} simulations, so {1 / (floor + 1):.2g} means that or less"
+            )
         shown = self.episodes.drop(columns=["start", "log10_p"])
         if self.catalog.origin is not None:
             shown = shown.assign(onset=shown["onset"].dt.date, end=shown["end"].dt.date)

@@ -20,7 +20,14 @@ from etaskit._support.internal import (
     warn_of,
 )
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import axis_of, history_of, observed_period, require_region, take
+from etaskit.catalog.internal import (
+    axis_of,
+    history_of,
+    observed_period,
+    require_region,
+    take,
+    window_of,
+)
 from etaskit.etas.internal import Fit
 from etaskit.foreshocks._window_result import WindowScan
 from etaskit.foreshocks.selection._geometry import Area
@@ -84,7 +91,11 @@ def scan_windows(
     """
     settings, workers = ScanSettings.among(locals()), Workers.among(locals())
     level = checks.number("level", level, above=0, at_most=1)
-    runs = checks.count("simulations", simulations, at_least=math.ceil(1 / level), at_most=100_000)
+    runs = checks.count("simulations", simulations, at_least=1, at_most=100_000)
+    if runs * level < 1:
+        raise InputError(
+            f"level={level:g} needs at least {math.ceil(1 / level):,} simulations; got {runs}"
+        )
     if isinstance(settings.mc, Mapping):
         raise InputError(
             "mc must be a number or a method; scan_windows takes none that changes with time"
@@ -94,6 +105,10 @@ def scan_windows(
         catalog if period.end >= catalog.end else history_of(catalog, period.end), region
     )
     ends = _ends(inside, settings)
+    outages = window_of(inside).outage_cautions(inside["t"].to_numpy())
+    outages = outages or window_of(catalog).outage_cautions(
+        history_of(catalog, period.end)["t"].to_numpy()
+    )
 
     def site_from(events: Catalog) -> tuple[Site, list[str]]:
         found, _, changes = chosen_mc(
@@ -111,6 +126,7 @@ def scan_windows(
     table["search_p"] = (np.searchsorted(lowest, log10_p, "right") + 1) / (len(lowest) + 1)
 
     latest, notes = _latest(inside, outside, site_from, settings)
+    notes += outages
     cautions += [*changes, *dict.fromkeys(each for fit in fits for each in fit.cautions), *notes]
     if len(lowest) < runs:
         cautions.append(f"{runs - len(lowest)} simulations grew too large and were dropped")
@@ -127,6 +143,7 @@ def scan_windows(
             "step": settings.step,
             "threshold": settings.threshold,
             "level": level,
+            "simulations": len(lowest),
         },
         cautions=tuple(cautions),
     )
@@ -152,7 +169,9 @@ def _ends(catalog: Catalog, settings: ScanSettings) -> Floats:
     count = math.floor((catalog.end - catalog.start - settings.window) / settings.step) + 1
     if count < 1:
         raise InputError(
-            f"the catalog spans {catalog.end - catalog.start:.3g} days, less than window={settings.window:g}"
+            f"the catalog spans {catalog.end - catalog.start:.3g} days, less than "
+            f"window={settings.window:g}; "
+            "shorten the window"
         )
     if count > MAX_WINDOWS / 50:
         raise InputError(
@@ -249,4 +268,9 @@ def _latest(
         if found["anomalous"]
         else []
     )
+    if observed < expected / 2 and expected - observed > 4 * math.sqrt(expected):
+        notes.append(
+            f"the fit to the past expects {expected:,.0f} events in the latest window, where there are "
+            f"{observed:,}; so it fits that time badly, and its test could not see an excess"
+        )
     return found, notes

@@ -32,7 +32,7 @@ def test_scan_writes_what_the_library_finds(file, tmp_path):
     table = pd.read_csv(folder / "mainshocks.csv")
     assert table["mainshock_id"].tolist() == ["'" + name for name in direct.table.index]
     assert table["log10_p"].to_numpy() == pytest.approx(direct.table["log10_p"])
-    assert len(list(folder.glob("figures/*.png"))) == 2 + 2 * len(table)
+    assert len(list(folder.glob("figures/*.png"))) == 3 + 2 * len(table)
 
 
 def test_scan_of_the_papers_data(data, tmp_path, capsys):

@@ -118,15 +118,36 @@ def test_placebos_are_the_scan_of_smaller_mainshocks(simulated):
 
 def test_transients_before_large_events_stand_out_from_placebos(scan):
     placebo = scan.placebo(min_magnitude=2)
-    (a, n), (b, m) = placebo.episodes.to_numpy()
-    assert placebo.p_value == pytest.approx(stats.hypergeom.sf(a - 1, n + m, a + b, n))
     assert placebo.p_value < 0.01 and placebo.expected < 1.5
 
 
 def test_the_qtm_placebos(moutote):
     placebo = ek.scan_foreshocks(moutote, step=500).placebo()
     assert 0.05 < placebo.rate < 0.17 and placebo.p_value > 0.05
-    assert placebo.episodes.loc["mainshocks"].tolist() == [6, 47]
+    assert placebo.mainshocks.query("anomalous")["episode"].nunique() == 6
+
+
+def test_the_placebo_test_compares_like_with_like():
+    def group(*classes):
+        rows = [
+            (before, index < flagged)
+            for before, flagged, count in classes
+            for index in range(count)
+        ]
+        return pd.DataFrame(rows, columns=["largest_before", "anomalous"]).assign(
+            episode=range(len(rows))
+        )
+
+    plain = ek.Placebo(mainshocks=group((2, 6, 20)), table=group((2.5, 5, 80)), magnitudes=(3, 4))
+    assert plain.p_value == pytest.approx(
+        stats.fisher_exact([[6, 14], [5, 75]], alternative="greater").pvalue
+    )
+    confounded = ek.Placebo(
+        mainshocks=group((2, 1, 20), (3.8, 30, 100), (4.5, 9, 9)),
+        table=group((2, 20, 400), (3.9, 6, 20)),
+        magnitudes=(3, 4),
+    )
+    assert confounded.expected < 10 and confounded.p_value > 0.4
 
 
 def test_mainshocks_that_share_events_count_once(scan):
@@ -261,3 +282,60 @@ def test_the_commands(regional, scan, tmp_path, capsys):
         (episodes["start"] < row["time"]) & (row["time"] < episodes["end"] + pd.Timedelta(days=2))
     ).any()
     assert "latest window" in capsys.readouterr().out
+
+
+def test_names_that_could_mean_two_things():
+    events = pd.DataFrame(
+        {"t": [1.0, 2, 2, 9], "magnitude": [3, 4, 5, 6], "event_id": [*"abc", "700"]}
+    )
+
+    def size(events, name):
+        found = ek.select_mainshocks(ek.Catalog(events), mainshocks=name, box_size=None)
+        return found[0].mainshock["magnitude"]
+
+    assert size(events, "b") == 4 and size(events, 2.0) == 5 and size(events, 700.0) == 6
+    unnamed = events.drop(columns="event_id")
+    assert size(unnamed, 1) == 3 and size(unnamed, "3") == 6
+
+
+def test_a_large_event_without_a_place_is_named():
+    events = FEW.events.drop(columns="t")
+    catalog = ek.Catalog(events.assign(x=events["x"].mask(events["magnitude"] == 5)))
+    with pytest.warns(ek.EtaskitWarning, match="up to M5"):
+        ek.select_mainshocks(catalog)
+    with pytest.warns(ek.EtaskitWarning), pytest.raises(ek.EtaskitError, match="the event 12"):
+        ek.select_mainshocks(catalog, mainshocks="12")
+
+
+def test_a_missing_stretch_is_noticed(simulated):
+    holed = ek.Catalog(simulated.events.query("not 700 < t < 900"))
+    with pytest.warns(ek.EtaskitWarning, match="no event from"):
+        scan = ek.scan_foreshocks(holed, box_size=None, mc=3, min_magnitude=6, step=500)
+    assert scan.table["cautions"].str.contains("no event from").all()
+    with pytest.warns(ek.EtaskitWarning, match="no event from"):
+        ek.scan_windows(holed, mc=3, simulations=20)
+
+
+def test_swarms_with_independent_magnitudes_give_no_placebo_effect():
+    """Swarms depart from ETAS, but say nothing of the next magnitude."""
+    found = []
+    for seed in range(3):
+        rng, sites = np.random.default_rng(seed), []
+        for site in range(12):
+            swarms = rng.uniform(0, 3600, (6, 1)) + rng.uniform(0, 15, (6, 40))
+            t = np.append(rng.uniform(0, 3650, 150), swarms)
+            magnitude = 2.5 + rng.exponential(1 / np.log(10), len(t))
+            sites.append(
+                pd.DataFrame({"t": t, "magnitude": magnitude, "x": 500.0 * site, "y": 0.0})
+            )
+        scan = ek.scan_foreshocks(
+            ek.Catalog(pd.concat(sites)),
+            mc=2.5,
+            min_magnitude=4.5,
+            step=3000,
+            start=50,
+            fixed_alpha=[1],
+            n_jobs=1,
+        )
+        found.append(scan.placebo().p_value)
+    assert min(found) > 0.01 and np.mean(found) > 0.3

@@ -59,11 +59,15 @@ def _drawn(batch: Sequence[Portrait]) -> list[bytes]:
 def _encoded(figure: Any) -> bytes:
     """With 256 colours, which makes the file a third of the size."""
     from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from PIL import Image
+    from PIL import Image, PngImagePlugin
 
     figure.set_dpi(DPI)
     canvas, buffer = FigureCanvasAgg(figure), io.BytesIO()
     canvas.draw()
     image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
-    image.quantize(method=Image.Quantize.FASTOCTREE).save(buffer, "png", compress_level=4)
+    notes = PngImagePlugin.PngInfo()
+    notes.add_text("Software", "etaskit")
+    image.quantize(method=Image.Quantize.FASTOCTREE).save(
+        buffer, "png", compress_level=4, pnginfo=notes
+    )
     return buffer.getvalue()

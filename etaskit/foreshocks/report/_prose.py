@@ -44,13 +44,16 @@ def departure(report: Report) -> list[str]:
         f"at p < {settings.threshold:g}. For {specific} of them, such activity is rare at other times."
     )
     if found and "survives_higher_mc" in table and settings.refit:
-        first += f" At a higher Mc, {table['survives_higher_mc'].sum()} remain."
+        higher, before = (table[["higher_mc_p", "before_p"]] < settings.threshold).sum()
+        first += f" The count is {higher} at a higher Mc, and {before} with fits to the earlier events alone."
     lines = [
         first,
         "Events outside each box trigger inside it."
         if report.scan.sees_outside
         else "The model sees each box alone, so aftershocks of events outside can pass for anomalies.",
-        f"A constant Poisson background would flag {poisson}, and gamma-distributed gaps {gamma}. "
+        f"Of the {table['poisson_p'].count()} with enough earlier events for simpler tests, a "
+        "constant Poisson "
+        f"background would flag {poisson}, and gamma-distributed gaps {gamma}. "
         "Both can mistake ordinary cascades for anomalies.",
     ]
     if calibration is None:
@@ -79,8 +82,10 @@ def peculiarity(report: Report) -> list[str]:
         "The test flags "
         f"{flagged} of {len(placebo.table):,}, a placebo rate of {placebo.rate:.1%}. At that rate, "
         f"{placebo.expected:.1f} of the mainshocks would be anomalous.",
-        f"The mainshocks {answer} the placebos (p = {placebo.p_value:.2g}). Windows that share "
-        "events count once.",
+        "But large events may follow busier years than small ones can, and busy times are flagged more "
+        f"easily. Among events that follow a like largest magnitude, the mainshocks {answer} the placebos "
+        f"(p = {placebo.p_value:.2g}). Windows that share events count once.",
+        *(f"Caution: {caution}." for caution in placebo.cautions),
     ]
 
 
@@ -92,6 +97,8 @@ def verdict(row: pd.Series, threshold: float) -> str:
         return "Consistent with a cascade"
     if row.get("calibrated_p", 0) >= threshold:
         return "Anomalous only before calibration"
+    if row.get("neighbour_reaches"):
+        return "In doubt: beside a larger rupture"
     return "Anomalous, and rare here" if row["specific"] else "Anomalous, but common here"
 
 
@@ -124,7 +131,8 @@ def test(row: pd.Series, threshold: float) -> str:
     if pd.notna(row.get("higher_mc_p")):
         outcome = "holds" if row["survives_higher_mc"] else "does not hold"
         parts.append(
-            f"The anomaly {outcome} at Mc {row['higher_mc']:g} (p = {row['higher_mc_p']:.2g})."
+            f"The anomaly {outcome} at Mc {row['higher_mc']:g}, with {row['higher_mc_observed']:,.0f} events "
+            f"for {row['higher_mc_expected']:,.1f} (p = {row['higher_mc_p']:.2g})."
         )
     if row.get("neighbour_id"):
         parts.append(
@@ -145,7 +153,8 @@ def traits(row: pd.Series) -> str:
         parts.append(f"It began {row['onset_days']:.3g} days before the mainshock.")
     if pd.notna(p := row["acceleration_p"]):
         parts.append(
-            f"It accelerates {'more' if p < _TELLING else 'not clearly more'} than cascades do (p = {p:.2g})."
+            f"It {'accelerates' if p < _TELLING else 'does not clearly accelerate'} more than "
+            f"cascades do (p = {p:.2g})."
         )
     if pd.notna(p := row["migration_p"]):
         moving = f"migrates at {row['migration_speed']:.2g} km a day toward {row['migration_azimuth']:.0f}°"

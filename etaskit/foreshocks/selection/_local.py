@@ -102,4 +102,9 @@ def mainshock_row(local: LocalCatalog) -> int:
     if not len(distance) or distance.min() > _SAME_INSTANT:
         raise InputError(f"no event is within a millisecond of mainshock_t={local.mainshock_t}")
     rows = np.flatnonzero(distance == distance.min())
+    if len(rows) > 1 and "event_id" in catalog:  # several at one instant
+        named = (catalog["event_id"].take(rows) == local.mainshock_id).to_numpy(
+            bool, na_value=False
+        )
+        rows = rows[named] if named.any() else rows
     return int(rows[catalog["magnitude"].to_numpy()[rows].argmax()])

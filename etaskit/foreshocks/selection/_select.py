@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from etaskit._support.internal import InputError, Instant, Integers, Record, progress_bar
+from etaskit._support.internal import InputError, Instant, Integers, Record, progress_bar, warn
 from etaskit.catalog import Catalog, Region
 from etaskit.catalog.internal import at_least, require_catalog, rows_in, take, window_of
 from etaskit.foreshocks.selection._geometry import Area
@@ -68,6 +68,8 @@ def mainshocks_of(catalog: Catalog, rule: MainshockRule, progress: bool) -> list
     """See `select_mainshocks`."""
     t = require_catalog(catalog)["t"].to_numpy()
     survey = None if rule.box_size is None else Survey(catalog)
+    if survey is not None:
+        _warn_of_unlocated(survey, rule)
     found, total = {}, 0
     for row, area, rows in _boxes(catalog, rule, survey, progress):
         outside = (
@@ -89,6 +91,15 @@ def mainshocks_of(catalog: Catalog, rule: MainshockRule, progress: bool) -> list
         )
         for name, (row, (rows, box, outside)) in zip(names, found.items(), strict=True)
     ]
+
+
+def _warn_of_unlocated(survey: Survey, rule: MainshockRule) -> None:
+    lost = survey.magnitude[~survey.located & at_least(survey.magnitude, rule.min_magnitude)]
+    if len(lost):
+        warn(
+            f"events without a location are in no box and trigger nothing; {len(lost):,} of them reach "
+            f"M{rule.min_magnitude:g}, up to M{lost.max():.3g}, and their aftershocks may pass for foreshocks"
+        )
 
 
 def why_none(catalog: Catalog, rule: MainshockRule) -> str:
@@ -118,11 +129,12 @@ def why_none(catalog: Catalog, rule: MainshockRule) -> str:
             [(name, value)] = change.items()
             larger = "a larger box, " * (name == "box_size")
             more = " or more" * (count == 100)
-            advice = f"With {larger}{name}={value:g}, {count}{more} would be selected. "
+            flag = f"--{name.replace('_', '-')} {value:g}"
+            advice = f"With {larger}{name}={value:g}, {count}{more} would be selected ({flag} in the shell). "
             break
     return (
         f"{reached}, and none in the chosen region and period follows min_events={rule.min_events} "
-        f"smaller ones in its box. {advice}To test any event, name it with mainshocks="
+        f"smaller ones in its box. {advice}To test any event, name it with mainshocks= or --mainshock"
     )
 
 
@@ -131,7 +143,10 @@ def _candidates(catalog: Catalog, rule: MainshockRule, survey: Survey | None) ->
     if rule.mainshocks is not None:
         rows = np.unique([named_row(catalog, name, "mainshocks=") for name in rule.mainshocks])
         if survey is not None and not survey.located[rows].all():
-            raise InputError("an event given in mainshocks= has no location; pass box_size=None")
+            [name] = _names(catalog, rows[~survey.located[rows]][:1].tolist())
+            raise InputError(
+                f"the event {name}, given in mainshocks=, has no location; pass box_size=None"
+            )
         return rows
     rows = np.flatnonzero(at_least(catalog["magnitude"].to_numpy(), rule.min_magnitude))
     period = rows_in(catalog, window_of(catalog).period(rule.start, rule.end))

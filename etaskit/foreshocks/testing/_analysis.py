@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from etaskit._support.internal import Booleans, EtaskitError, Floats, InputError, Integers, Record
-from etaskit.catalog.internal import history_of, no_history
+from etaskit.catalog.internal import history_of, no_history, window_of
 from etaskit.etas.internal import Fit, process_of
 from etaskit.foreshocks.selection._local import LocalCatalog, mainshock_row
 from etaskit.foreshocks.testing._detection import STEADY, chosen_mc
@@ -40,6 +40,8 @@ def analyse(local: LocalCatalog, settings: ScanSettings) -> Analysis:
     columns, cautions = neighbour(
         local.region, local.outside, local.mainshock_t, own, rule.lookback
     )
+    if settings.selection is None:  # a regional catalog is checked whole
+        cautions += window_of(local.catalog).outage_cautions(local.catalog["t"].to_numpy())
     try:
         mc, steady, changes = chosen_mc(local.catalog, asked := _asked_mc(local, settings))
         local = replace(local, mc=mc)
@@ -80,29 +82,28 @@ def _second_looks(
     Aftershocks often outnumber all else, and many are missed, so they can distort both Mc and the fit.
     """
     higher = max(round(cast(float, local.mc) + HIGHER, 9), steady)
-    found: Record = {
-        "higher_mc": higher,
-        "higher_mc_p": refitted_p(replace(local, mc=higher), settings),
-    }
+    names = ("higher_mc_observed", "higher_mc_expected", "higher_mc_p")
+    found: Record = {"higher_mc": higher}
+    found.update(zip(names, refitted_test(replace(local, mc=higher), settings), strict=True))
     past = history_of(local.catalog, local.mainshock_t, inclusive=True)
     try:
         mc = chosen_mc(past, asked)[0]
     except EtaskitError:
         return found, []
-    p = refitted_p(replace(local, catalog=past, mc=mc), settings)
+    _, _, p = refitted_test(replace(local, catalog=past, mc=mc), settings)
     caution = f"a fit to the events before it alone, with Mc {mc:g}, finds no anomaly (p = {p:.2g})"
     return found | {"before_mc": mc, "before_p": p}, [caution] * (p >= settings.threshold)
 
 
-def refitted_p(local: LocalCatalog, settings: ScanSettings) -> float:
-    """The foreshock window's p-value from new fits at the local catalog's own mc; NaN if there are none."""
+def refitted_test(local: LocalCatalog, settings: ScanSettings) -> tuple[float, float, float]:
+    """The foreshock window's count, expectation and p-value, from new fits at the local catalog's own mc."""
     try:
         site = Site.of(local, settings)
         fits = site.fits(site.seen_by_fits(settings), settings, local.catalog.end)
     except EtaskitError:
-        return math.nan
-    _, _, log10_p = tests_before(fits, np.array([local.mainshock_t]), settings)
-    return float(10 ** log10_p[0])
+        return math.nan, math.nan, math.nan
+    observed, expected, log10_p = tests_before(fits, np.array([local.mainshock_t]), settings)
+    return float(observed[0]), float(expected[0]), float(10 ** log10_p[0])
 
 
 def tests_before(

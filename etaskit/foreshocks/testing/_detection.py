@@ -81,6 +81,7 @@ def chosen_mc(catalog: Catalog, mc: float | str) -> tuple[float, float, list[str
     if steady.change is None:
         return first, first, []
     change = f"the share of small events changes near {_date(catalog, steady.change)}"
+    change += _aftershock_hint(catalog, steady.change, first)
     remains = "" if steady.reached else ", and too few events are left to go higher"
     if mc == STEADY:
         return (
@@ -94,6 +95,15 @@ def chosen_mc(catalog: Catalog, mc: float | str) -> tuple[float, float, list[str
         else "no higher Mc has enough events"
     )
     return first, steady.mc, [f"{change}, as if detection did; {needed}"]
+
+
+def _aftershock_hint(catalog: Catalog, day: float, mc: float) -> str:
+    rows = slice(*np.searchsorted(catalog["t"].to_numpy(), [day - 90, day + 10]))
+    largest = catalog["magnitude"].to_numpy()[rows].max(initial=-np.inf)
+    hint = (
+        f" (aftershocks of the M{largest:.3g} may be missing, which incompleteness=True allows for)"
+    )
+    return hint * bool(largest >= mc + 3)
 
 
 def _date(catalog: Catalog, day: float) -> str:

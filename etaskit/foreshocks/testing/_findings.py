@@ -122,15 +122,19 @@ class Findings:
 
 
 def run_scan(
-    local_catalogs: Sequence[LocalCatalog], settings: ScanSettings, workers: Workers
+    local_catalogs: Sequence[LocalCatalog],
+    settings: ScanSettings,
+    workers: Workers,
+    cautions: Sequence[str] = (),
 ) -> Findings:
-    """Analyse every local catalog."""
+    """Analyse every local catalog. The `cautions` bear on all of them."""
     _check_against(local_catalogs, settings)
     work = functools.partial(analyse, settings=settings)
     tasks = [replace(local, catalog=essentials(local.catalog)) for local in local_catalogs]
     small = sum(len(local.catalog) < _SMALL for local in tasks) * settings.refit
     workers = replace(workers, prefer="processes") if small >= _MANY else workers
     analyses = [Analysis(*each) for each in workers.map(work, tasks, "Scanning mainshocks")]
+    analyses = [each._replace(cautions=[*cautions, *each.cautions]) for each in analyses]
     if failed := [each.reason for each in analyses if each.reason]:
         warn(
             f"{len(failed)} of {len(analyses)} mainshocks could not be analysed (the first: "

@@ -4,10 +4,16 @@ import numpy as np
 
 from etaskit._support.internal import Record
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import at_least, take
+from etaskit.catalog.internal import at_least, axis_of, take
 from etaskit.foreshocks.selection._geometry import Area, neighbourhood, rupture_length
 
-COLUMNS = ("neighbour_id", "neighbour_magnitude", "neighbour_days", "neighbour_km")
+COLUMNS = (
+    "neighbour_id",
+    "neighbour_magnitude",
+    "neighbour_days",
+    "neighbour_km",
+    "neighbour_reaches",
+)
 
 
 def neighbour(
@@ -32,11 +38,16 @@ def neighbour(
         return {}, []
     row = np.lexsort([area.weights(x, y, size, magnitude) / (lag + 1), gap <= length, near])[-1]
     name = larger["event_id"].iloc[row] if "event_id" in larger else None
-    name = name if isinstance(name, str) else f"day {larger['t'].iloc[row]:.5f}"
-    values = (name, float(size[row]), float(lag[row]), float(np.hypot(x[row], y[row])))
+    name = (
+        name
+        if isinstance(name, str)
+        else f"event at {axis_of(larger).describe_day(larger['t'].iloc[row])}"
+    )
+    reaches = bool(gap[row] <= length[row])
+    values = (name, float(size[row]), float(lag[row]), float(np.hypot(x[row], y[row])), reaches)
     caution = (
         f"the M{size[row]:.3g} {name} came {lag[row]:.3g} days earlier and {gap[row]:.1f} km from "
         "the box, which its "
         f"rupture of about {length[row]:.2g} km could reach; its aftershocks may pass for foreshocks"
     )
-    return dict(zip(COLUMNS, values, strict=True)), [caution] * bool(gap[row] <= length[row])
+    return dict(zip(COLUMNS, values, strict=True)), [caution] * reaches

@@ -102,7 +102,7 @@ class Portrait(NamedTuple):
                 mew=0,
                 rasterized=True,
             )
-            bottom.plot(0, verdict["magnitude"], "*", color="black", ms=12)
+            bottom.plot(0, verdict["magnitude"], "*", color="black", ms=12, zorder=1.5)
             bottom.axvspan(-length, 0, color=ORANGE, alpha=0.2, lw=0)
             bottom.set(xlim=limits, ylim=sizes, xlabel="Days" if column else FROM_MAINSHOCK)
         counts = f"{verdict['observed']:,} seen, {verdict['expected']:,.1f} expected"
@@ -186,7 +186,7 @@ def _draw_map(shown: Map, window: float, ax: Axes) -> None:
         key.append((f"• {place}, last {window:g} days", shade))
     largest = shown.outside[np.argsort(shown.outside[:, 3])[-5:]]
     ax.plot(*largest[:, :2].T, "o", mfc="none", color=BLUE, ms=7)
-    ax.plot(0, 0, "*", color="black", mfc="none", ms=11)
+    ax.plot(0, 0, "*", color="black", mfc="none", ms=13, zorder=1.5)
     key += [
         ("• Earlier, in the lookback", GREY),
         ("○ Largest outside triggers", BLUE),
@@ -199,7 +199,11 @@ def _draw_map(shown: Map, window: float, ax: Axes) -> None:
         ax.plot(x + length * np.cos(turn), y + length * np.sin(turn), "--", color="black", lw=0.8)
         key += [
             (f"★ M{magnitude:.1f}, {-days:.3g} days before", "black"),
-            (f"-- Its rupture length, {length:.2g} km", "black"),
+            (
+                f"{'-- ' * int(length < np.hypot(abs(x) + reach, abs(y) + reach))}Its rupture "
+                f"length, {length:.2g} km",
+                "black",
+            ),
         ]
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="km east", ylabel="km north")
     for row, (text, shade) in enumerate(key):

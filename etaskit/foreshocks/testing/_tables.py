@@ -66,12 +66,15 @@ def verdict_table(
         *COLUMNS,
         "steady_mc",
         "higher_mc",
+        "higher_mc_observed",
+        "higher_mc_expected",
         "higher_mc_p",
         "before_mc",
         "before_p",
     ):
         table[name] = [analysis.columns.get(name, np.nan) for analysis in analyses]
     table["neighbour_id"] = [analysis.columns.get("neighbour_id", "") for analysis in analyses]
+    table["neighbour_reaches"] = table["neighbour_reaches"].eq(True)
     survives = (table["higher_mc_p"] < threshold).astype("boolean")
     table["survives_higher_mc"] = survives.mask(table["higher_mc_p"].isna())
     table["episode"] = episode_names(local_catalogs, settings.window)

@@ -20,6 +20,9 @@ from etaskit.foreshocks.validation._null import STABLE, Null, Simulator, require
 
 _LEVELS = np.log10([*np.geomspace(1e-4, 0.009, 21), *np.arange(1, 101) / 100])
 DRAWS = 16  # candidate mainshocks tested in each simulation, and as many other windows
+_NEIGHBOUR = (
+    "a larger neighbour's rupture could reach the box, which the simulations do not allow for"
+)
 _SELDOM = 0.1  # mainshocks a simulation
 
 
@@ -81,6 +84,9 @@ def calibrate(
     table["cautions"] = [
         samples[name].cautions if name in samples else "not analysed" for name in table.index
     ]
+    if "neighbour_reaches" in scan.table:
+        table.loc[scan.table["neighbour_reaches"], "cautions"] += f"; {_NEIGHBOUR}"
+        table["cautions"] = table["cautions"].str.strip("; ")
     return Calibration(
         table=table,
         roc=_roc(list(usable.values()), scan.roc().table, random),

@@ -72,15 +72,15 @@ class Calibration(Displayed):
                 f"gives {self.expected_by_chance:.1f} (p = {self.p_value:.2g}, by episodes)"
             ),
             "after calibration": f"{table['anomalous'].sum()} with p < {self.threshold:g}",
-            "discoveries": f"{table['discovery'].sum()} at a false-discovery rate of {self.fdr:g}",
+            "discoveries": f"{table['discovery'].sum()} with q <= {self.fdr:g}, the false-discovery rate",
         }
         doubtful = (table["cautions"] != "").sum()
-        shown = table[(table["p_value"] < self.threshold) | table["anomalous"]].drop(
-            columns=["chance", "cautions", "size_ratio", "episode"], errors="ignore"
-        )
+        shown = table[
+            (table["p_value"] < self.threshold) | table["anomalous"] | table["discovery"]
+        ].drop(columns=["chance", "cautions", "size_ratio", "episode"], errors="ignore")
         return Summary(
             f"Calibration of {len(table)} mainshocks",
             facts,
             shown,
-            [f"{doubtful} need care; see table['cautions']"] * bool(doubtful),
+            [f"{doubtful} of {len(table)} need care; see table['cautions']"] * bool(doubtful),
         )

@@ -76,6 +76,8 @@ def _described(task: _Task, settings: ScanSettings, runs: int) -> Record:
         "onset_days": onset(fits, t, end, _ONSET_WINDOWS * settings.window),
         **_excess(task, settings, 10 * runs),
     }
+    if found["excess"] <= 0:
+        found["onset_days"] = math.nan
     if len(t[rows]) >= 3:
         found["median_days"] = median = float(np.median(end - t[rows]))
         if not settings.spacetime:

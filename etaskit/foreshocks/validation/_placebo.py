@@ -20,7 +20,7 @@ from etaskit._support.internal import (
     checks,
     storable,
 )
-from etaskit.catalog import Box
+from etaskit.catalog import Box, Catalog
 from etaskit.catalog.internal import at_least, coordinate_names, table_of, take, window_of
 from etaskit.etas.internal import Fit
 from etaskit.foreshocks.selection._geometry import Area
@@ -35,6 +35,7 @@ from etaskit.foreshocks.validation import _plotting
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_CLASS = 0.25  # of magnitude
 _SHOWN = ("event_id", "time", "t", "magnitude", "latitude", "longitude", "x", "y")
 
 
@@ -48,15 +49,18 @@ class Placebo(Displayed):
     table : pandas.DataFrame
         A row for each placebo, with its test, the ``mainshock_id`` of the box that it was tested in,
         and its ``episode``. Placebos whose windows share events have the same episode.
+        ``largest_before`` is the largest magnitude in the box during the lookback.
     mainshocks : pandas.DataFrame
-        The ``magnitude``, ``anomalous`` and ``episode`` of each real mainshock that was analysed.
+        The ``magnitude``, ``anomalous``, ``episode`` and ``largest_before`` of each real mainshock.
     magnitudes : tuple of float
         The placebos are at least the first, and below the second.
+    cautions : tuple of str
     """
 
     table: pd.DataFrame
     mainshocks: pd.DataFrame
     magnitudes: tuple[float, float]
+    cautions: tuple[str, ...] = ()
 
     @property
     def rate(self) -> float:
@@ -70,23 +74,36 @@ class Placebo(Displayed):
 
     @property
     def episodes(self) -> pd.DataFrame:
-        """How many episodes of mainshocks and of placebos there are, and how many hold an anomaly."""
-        groups = {"mainshocks": self.mainshocks, "placebos": self.table}
-        flags = {name: rows.groupby("episode")["anomalous"].any() for name, rows in groups.items()}
-        counts = {
-            name: {"anomalous": each.sum(), "episodes": len(each)} for name, each in flags.items()
-        }
-        return pd.DataFrame(counts).T
+        """The episodes of mainshocks and of placebos, and the anomalous ones, by ``largest_before``.
+
+        That is in classes a quarter of a unit wide, and the first takes in all below it. A mainshock
+        that follows an event too large for a placebo has none to be compared with, and is left out.
+        """
+        (low, high), columns = self.magnitudes, {}
+        for name, rows in (("mainshocks", self.mainshocks), ("placebos", self.table)):
+            groups = rows[~at_least(rows["largest_before"].to_numpy(), high)].groupby("episode")
+            steps = np.floor((groups["largest_before"].max() - low) / _CLASS + 1e-6).clip(lower=-1)
+            flags = groups["anomalous"].any().groupby(low + _CLASS * steps)
+            columns |= {name: flags.size(), f"anomalous_{name}": flags.sum()}
+        return pd.DataFrame(columns).fillna(0).astype(int).sort_index()
 
     @property
     def p_value(self) -> float:
-        """Of Fisher's one-sided test that the mainshocks' episodes are anomalous more often."""
-        from scipy.stats import fisher_exact
+        """Of the exact one-sided test that mainshocks are anomalous more often than like placebos.
 
-        flagged, total = self.episodes.to_numpy().T
-        return float(
-            fisher_exact(np.array([flagged, total - flagged]), alternative="greater").pvalue
-        )
+        A large event may follow a busier year than a small one can, since none before it may be
+        larger, and the test flags busy times more easily. So this is Fisher's test within each
+        class of `episodes`, summed over the classes.
+        """
+        from scipy.stats import hypergeom
+
+        law, counts = np.ones(1), self.episodes
+        for real, flagged, others, flagged_others in counts.to_numpy():
+            chances = hypergeom.pmf(
+                np.arange(real + 1), real + others, flagged + flagged_others, real
+            )
+            law = np.convolve(law, chances)
+        return min(float(law[counts["anomalous_mainshocks"].sum() :].sum()), 1.0)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the share that is anomalous against magnitude, with 95% intervals."""
@@ -100,9 +117,9 @@ class Placebo(Displayed):
             f"{self.rate:.1%} ({least:.1%} to {most:.1%})",
             "mainshocks": f"{self.mainshocks['anomalous'].sum()} of {len(self.mainshocks)}, "
             f"where that rate gives {self.expected:.1f}",
-            "more often before large events?": f"p = {self.p_value:.2g}, by episodes",
+            "more often before large events?": f"p = {self.p_value:.2g}, among like episodes",
         }
-        return Summary("Placebo test of a scan", facts, self.episodes)
+        return Summary("Placebo test of a scan", facts, self.episodes, self.cautions)
 
 
 class _Found(NamedTuple):
@@ -141,11 +158,25 @@ def placebo(scan: Findings, min_magnitude: float | None, workers: Workers) -> Pl
         return None
     table["episode"] = episodes([windows[row] for row in table.index])
     names = episode_names([local for local, _ in tasks], scan.settings.window)
+    before = [
+        _largest_before(local.catalog, local.mainshock_t, scan.settings.rule.lookback)
+        for local, _ in tasks
+    ]
     return Placebo(
         table=table.drop(columns=["key", "km"]).reset_index(drop=True),
-        mainshocks=analysed[["magnitude", "anomalous"]].assign(episode=names),
+        mainshocks=analysed[["magnitude", "anomalous"]].assign(
+            episode=names, largest_before=before
+        ),
         magnitudes=(low, high),
+        cautions=_cautions(scan, low),
     )
+
+
+def _cautions(scan: Findings, low: float) -> tuple[str, ...]:
+    named = "the test holds only if the mainshocks were named without regard to what preceded them"
+    sparse = np.count_nonzero(scan.analysed["mc"] > low)
+    few = f"in {sparse} of {len(scan.analysed)} boxes Mc is above M{low:g}, which leaves fewer placebos there"
+    return (named,) * (scan.settings.rule.mainshocks is not None) + (few,) * bool(sparse)
 
 
 def _in_box(task: tuple[LocalCatalog, list[Fit]], low: float, settings: ScanSettings) -> _Found:
@@ -170,6 +201,9 @@ def _in_box(task: tuple[LocalCatalog, list[Fit]], low: float, settings: ScanSett
             expected=expected,
             p_value=10**log10_p,
             anomalous=log10_p < np.log10(settings.threshold),
+            largest_before=np.array(
+                [_largest_before(catalog, day, rule.lookback) for day in t[rows]]
+            ),
             key=event_keys(catalog, rows),
             km=km,
         )
@@ -200,3 +234,8 @@ def _without_larger_neighbours(
             )
             kept[row] = at_least(np.array(magnitude), size[recent][near]).all()
     return rows[kept], np.hypot(x, y)[kept]
+
+
+def _largest_before(catalog: Catalog, day: float, lookback: float) -> float:
+    rows = slice(*np.searchsorted(catalog["t"].to_numpy(), [day - lookback, day]))
+    return float(catalog["magnitude"].to_numpy()[rows].max(initial=-np.inf))

@@ -25,7 +25,7 @@ from etaskit.etas.internal import Fit, Model, drawn_models
 from etaskit.foreshocks.selection._geometry import Area
 from etaskit.foreshocks.selection._local import LocalCatalog
 from etaskit.foreshocks.selection._survey import Survey
-from etaskit.foreshocks.testing._analysis import refitted_p, tests_before
+from etaskit.foreshocks.testing._analysis import refitted_test, tests_before
 from etaskit.foreshocks.testing._findings import Findings
 from etaskit.foreshocks.testing._settings import ScanSettings
 from etaskit.foreshocks.testing._site import together
@@ -171,7 +171,7 @@ def _vary(
         return float(10 ** log10_p[0])
 
     def refitted(changed: LocalCatalog) -> float:
-        return refitted_p(changed, replace(settings, refit=True))
+        return refitted_test(changed, replace(settings, refit=True))[2]
 
     rows = [("window", days, tested(models, days)) for days in variations.windows]
     rows += [
