@@ -79,7 +79,8 @@ class Placebo(Displayed):
         That is in classes a quarter of a unit wide, and the first takes in all below it. A mainshock
         that follows an event too large for a placebo has none to be compared with, and is left out.
         """
-        (low, high), columns = self.magnitudes, {}
+        low, high = self.magnitudes
+        columns: dict[str, pd.Series] = {}
         for name, rows in (("mainshocks", self.mainshocks), ("placebos", self.table)):
             groups = rows[~at_least(rows["largest_before"].to_numpy(), high)].groupby("episode")
             steps = np.floor((groups["largest_before"].max() - low) / _CLASS + 1e-6).clip(lower=-1)
