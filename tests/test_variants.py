@@ -65,6 +65,14 @@ VARIANTS = {
     "tapered": Variant(
         ek.SpaceTimeETAS(**SPACE, tau=20), {"taper": True}, {"spacetime": "uniform"}
     ),
+    "space-time changing mc": Variant(
+        ek.SpaceTimeETAS(**SPACE, **CHANGING), {"mc": STEPS}, "changes with time"
+    ),
+    "space-time blind time": Variant(
+        ek.SpaceTimeETAS(**SPACE, blind_time=0.003, b_value=1),
+        {"incompleteness": True, "fixed": {"blind_time": 0.003}},
+        {"spacetime": "uniform"},
+    ),
     "adaptive": Variant(
         ek.SpaceTimeETAS(**SPACE), {"background": "adaptive"}, {"spacetime": "adaptive"}
     ),
@@ -84,7 +92,11 @@ def world(name):
 def fitted(name, catalog, **fixed):
     truth, options, _ = VARIANTS[name]
     if truth.region:
-        return ek.fit_spacetime_etas(catalog, mc=3, region=BOX, fixed=HELD | fixed, **options)
+        return ek.fit_spacetime_etas(
+            catalog,
+            region=BOX,
+            **{"mc": 3} | options | {"fixed": HELD | options.get("fixed", {}) | fixed},
+        )
     return ek.fit_etas(catalog, fixed=fixed, **{"mc": 3} | options)
 
 

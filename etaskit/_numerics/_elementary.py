@@ -28,7 +28,7 @@ def halve(halvings: float) -> tuple[float, float]:
 
 @compiled(inline=True, fastmath=VECTORISED)
 def logarithm(x: float) -> float:
-    """ln x to 1e-12 for x >= 1, in vectorisable form."""
+    """ln x to 1e-12 for x > 0, in vectorisable form."""
     bits = np.float64(x).view(np.int64)
     whole = (bits - 0x3FE6A09E667F3BCD) >> 52  # the bits of sqrt(1/2)
     rest = np.int64(bits - (whole << 52)).view(np.float64)

@@ -9,7 +9,6 @@ from etaskit._numerics._coordinates import Coordinates
 from etaskit._numerics._newton import Optimum, Point, Walls, maximise, remaining_gain
 from etaskit._support.internal import Floats
 
-_TOLERANCE = 1e-7
 _SLACK = 1e-7  # rounding in the log-likelihood, which must not trip the monotonicity guard
 
 
@@ -35,11 +34,14 @@ def maximise_by_em(
     space: Coordinates,
     *,
     max_iterations: int,
+    tolerance: float = 1e-7,
+    noise: float = 0.0,
 ) -> Optimum:
     """Run SQUAREM cycles, none of which lowers the likelihood.
 
     `run` is the E-step. From its sums at some coordinates, `expected_log_likelihood` makes the
-    function that the M-step maximises, which need only hold near them.
+    function that the M-step maximises, which need only hold near them. `noise` is the error of
+    the likelihood's values.
     """
 
     def expectation(x: Floats) -> _Iterate[Pass]:
@@ -56,7 +58,7 @@ def maximise_by_em(
         step = maximisation(current) - current.point.x
         for _ in range(8):
             trial = expectation(current.point.x + step)
-            if _no_worse(trial.point, current.point):
+            if _no_worse(trial.point, current.point, noise):
                 return trial
             step = step / 2
         return current
@@ -65,7 +67,7 @@ def maximise_by_em(
     if not current.point.finite:
         return Optimum(current.point, False, 0)
     for cycle in range(max_iterations):
-        if remaining_gain(current.point, space.box) < _TOLERANCE:
+        if remaining_gain(current.point, space.box) < tolerance:
             return Optimum(current.point, True, cycle)
         first = update(current)
         change = first.point.x - current.point.x
@@ -77,12 +79,12 @@ def maximise_by_em(
         )
         leap = expectation(space.box.clip(current.point.x + 2 * length * change + length**2 * bend))
         leap = update(leap) if leap.point.finite else leap
-        if _no_worse(leap.point, first.point):
+        if _no_worse(leap.point, first.point, noise):
             current, reach = leap, max(reach, 4 * length)
         else:
             current, reach = first, max(1.0, length / 4)
     return Optimum(current.point, False, max_iterations)
 
 
-def _no_worse(trial: Point, current: Point) -> bool:
-    return trial.finite and trial.value >= current.value - _SLACK
+def _no_worse(trial: Point, current: Point, noise: float) -> bool:
+    return trial.finite and trial.value >= current.value - _SLACK - noise

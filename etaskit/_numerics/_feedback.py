@@ -32,6 +32,25 @@ class Response(NamedTuple):
     triggered_count: Floats
 
 
+class Revisions(NamedTuple):
+    """Changes to the productivity of earlier events, each from one of the times on."""
+
+    row: Integers  # of the times, in order
+    age: Floats  # of the event then
+    amount: Floats
+
+
+_NO_REVISIONS = Revisions(np.zeros(0, int), np.zeros(0), np.zeros(0))
+
+
+class _Given(NamedTuple):
+    t: Floats
+    productivity: Floats
+    level: Integers
+    decays: Floats
+    revisions: Revisions
+
+
 class _Modes(NamedTuple):
     """For each gain, a row or a matrix."""
 
@@ -44,7 +63,13 @@ class _Modes(NamedTuple):
 
 
 def respond(
-    decays: Floats, weights: Floats, t: Floats, productivity: Floats, gains: Floats, level: Integers
+    decays: Floats,
+    weights: Floats,
+    t: Floats,
+    productivity: Floats,
+    gains: Floats,
+    level: Integers,
+    revisions: Revisions = _NO_REVISIONS,
 ) -> Response:
     """Run from the first of the sorted times `t`, at each of which an event may trigger.
 
@@ -54,9 +79,11 @@ def respond(
     modes = _modes(decays, weights, gains)
     out = Response(*np.empty((4, len(t))))
     amplitudes, waiting = np.zeros((2, len(decays))), 0.0
+    given = _Given(t, productivity, level, decays, revisions)
     for first in range(0, len(t), _BLOCK):
-        last = min(first + _BLOCK, len(t))
-        waiting = _advance(modes, t, productivity, level, first, last, amplitudes, waiting, out)
+        waiting = _advance(
+            modes, given, first, min(first + _BLOCK, len(t)), amplitudes, waiting, out
+        )
     return out
 
 
@@ -102,9 +129,7 @@ def _solve(decays: Floats, pulls: Floats, rates: Floats, shapes: Floats) -> None
 @compiled(fastmath={"contract", "reassoc", "nsz"})
 def _advance(
     modes: _Modes,
-    t: Floats,
-    productivity: Floats,
-    level: Integers,
+    given: _Given,
     first: int,
     last: int,
     amplitudes: Floats,
@@ -113,6 +138,9 @@ def _advance(
 ) -> float:
     """Fill in the rows from `first` to `last`. Returns the productivity that does not trigger yet."""
     fed, kicked = amplitudes[0], amplitudes[1]  # by a background of 1, and by the events
+    t, productivity, level, decays, revisions = given
+    simple = not modes.gain.any()
+    due = np.searchsorted(revisions.row, first)
     for i in range(first, last):
         now, before = level[i], level[max(i - 1, 0)]
         if now != before:
@@ -128,7 +156,16 @@ def _advance(
             modes.gain[now],
         )
         background = triggered = background_count = triggered_count = 0.0
-        for k in range(len(decay)):
+        for k in range(
+            len(decay) if simple else 0
+        ):  # with nothing hidden, the modes are the memories
+            kept, lost = halve(decay[k] * lag * (1 / LN2))
+            start = kicked[k] + arriving
+            triggered_count += output[k] * start * lost / decay[k]
+            start *= kept
+            kicked[k] = start if abs(start) > 1e-150 else 0.0
+            triggered += output[k] * kicked[k]
+        for k in range(0 if simple else len(decay)):
             x = max(decay[k] * lag, -300.0)  # a mode grows if the hidden events alone are explosive
             kept, lost = halve(x * (1 / LN2))
             # The integral of exp(-r s) over the lag, and the integral of that.
@@ -146,4 +183,10 @@ def _advance(
         out.background[i], out.background_count[i] = 1 + background, lag + background_count
         out.triggered[i], out.triggered_count[i] = triggered, triggered_count
         waiting += productivity[i]
+        while due < len(revisions.row) and revisions.row[due] == i:
+            memories = revisions.amount[due] * np.exp(-np.minimum(decays * revisions.age[due], 300))
+            for k in range(len(decay)):
+                for j in range(len(decay)):
+                    kicked[k] += modes.from_memories[now, k, j] * memories[j]
+            due += 1
     return waiting

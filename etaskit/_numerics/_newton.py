@@ -57,8 +57,12 @@ def maximise(
     *,
     max_iterations: int,
     tolerance: float = 1e-9,
+    noise: float = 0.0,
 ) -> Optimum:
-    """Climb until less than `tolerance` is left to gain. A step of 1 should be a large one."""
+    """Climb until less than `tolerance` is left to gain. A step of 1 should be a large one.
+
+    If the objective's values may be off by `noise`, its gradients judge gains that are so small.
+    """
     point, radius = objective(box.clip(start)), 1.0
     if not point.finite:
         return Optimum(point, False, 0)
@@ -69,6 +73,9 @@ def maximise(
         predicted, length = _gain(point, x - point.x), float(np.linalg.norm(x - point.x))
         trial = objective(x)
         actual = trial.value - point.value if trial.finite else -np.inf
+        by_gradients = float((x - point.x) @ (point.gradient + trial.gradient)) / 2
+        if abs(actual - by_gradients) < noise:
+            actual = by_gradients
         if predicted < _NOISE and actual > -_NOISE:
             actual = predicted
         if actual < 0.25 * predicted:
@@ -78,7 +85,9 @@ def maximise(
         if actual >= 0:
             point = trial
         if radius < 1e-10:
-            return Optimum(point, remaining_gain(point, box) < _NOISE, iteration + 1)
+            return Optimum(
+                point, remaining_gain(point, box) < max(_NOISE, noise / 30), iteration + 1
+            )
     return Optimum(point, remaining_gain(point, box) < tolerance, max_iterations)
 
 

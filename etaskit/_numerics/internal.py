@@ -5,11 +5,12 @@ from etaskit._numerics._coordinates import Coordinates, Variable
 from etaskit._numerics._elementary import LN2, halve, logarithm
 from etaskit._numerics._em import maximise_by_em
 from etaskit._numerics._exponentials import expand
-from etaskit._numerics._feedback import MAX_GAINS, Response, respond
+from etaskit._numerics._feedback import MAX_GAINS, Response, Revisions, respond
 from etaskit._numerics._intervals import binomial_interval
 from etaskit._numerics._newton import Optimum, Point, Walls, covariance, maximise
 from etaskit._numerics._omori import omori_integral, omori_quantile, tapered_integrals
 from etaskit._numerics._quadrature import quadrature
+from etaskit._numerics._secant import Secant
 from etaskit._numerics._triggering import Triggering, triggered
 from etaskit._numerics._window_sums import LagBins, running_sums, window_sums
 
@@ -22,6 +23,8 @@ __all__ = [
     "Optimum",
     "Point",
     "Response",
+    "Revisions",
+    "Secant",
     "Triggering",
     "Variable",
     "Walls",

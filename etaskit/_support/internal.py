@@ -37,7 +37,7 @@ from etaskit._support._files import (
 from etaskit._support._memory import available_memory
 from etaskit._support._optional import require
 from etaskit._support._outputs import Guard, OutputFolder
-from etaskit._support._parallel import Workers, in_bursts, progress_bar, thread_map
+from etaskit._support._parallel import Workers, in_bursts, progress_bar, thread_count, thread_map
 from etaskit._support._parquet import unpacked_size
 from etaskit._support._settings import Settings
 from etaskit._support._storage import (
@@ -108,6 +108,7 @@ __all__ = [
     "save",
     "set_aside_if_saved",
     "storable",
+    "thread_count",
     "thread_map",
     "unpacked_size",
     "warn",

@@ -8,6 +8,8 @@ import pandas as pd
 from etaskit._support.internal import Floats, InputError, Instant, Integers
 from etaskit.catalog._axis import TimeAxis
 from etaskit.catalog._catalog import Catalog, axis_of, require_catalog, table_of, trusted, window_of
+from etaskit.catalog._projection import central_longitude, wrap
+from etaskit.catalog._regions import Polygon, Rectangle, Region
 from etaskit.catalog._window import Period
 
 _COORDINATES = (("longitude", "latitude"), ("x", "y"))
@@ -101,3 +103,23 @@ def moved_to(catalog: Catalog, axis: TimeAxis) -> Catalog:
         *events["t"].iloc[[0, -1] if len(events) else []],
     ]
     return trusted(events, axis, min(edges), max(edges))
+
+
+def extent_of(catalog: Catalog) -> Region:
+    """The least rectangle that holds the events, and a hair more."""
+    east, north = coordinates_of(catalog)
+    if not len(east):
+        raise InputError("there is no event to take a region from")
+    if "latitude" not in coordinate_names(catalog):
+        (west, south), (far, top) = (
+            np.min([east, north], axis=1) - 1e-3,
+            np.max([east, north], axis=1) + 1e-3,
+        )
+        return Polygon(x=[west, far, far, west], y=[south, south, top, top])
+    east = wrap(east, central_longitude(east))
+    return Rectangle(
+        west=float(east.min()) - 1e-5,
+        east=min(float(east.max()) + 1e-5, float(east.min()) + 360 - 2e-5),
+        south=max(float(north.min()) - 1e-5, -90),
+        north=min(float(north.max()) + 1e-5, 90),
+    )

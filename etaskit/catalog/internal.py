@@ -18,11 +18,13 @@ from etaskit.catalog._cells import TEXT, as_numbers, as_text, cast_all, plain_nu
 from etaskit.catalog._columns import STANDARD, TEXTUAL, standardise
 from etaskit.catalog._curve import Curve, between_knots, curve_integral, draw_times, on_axis
 from etaskit.catalog._event_types import is_blast, quakeml_type
+from etaskit.catalog._named import named_row
 from etaskit.catalog._parts import (
     coordinate_names,
     coordinates_of,
     covered,
     essentials,
+    extent_of,
     history_of,
     keep_columns,
     moved_to,
@@ -77,6 +79,7 @@ __all__ = [
     "draw_times",
     "ellipsoid",
     "essentials",
+    "extent_of",
     "files_of",
     "from_local",
     "from_parts",
@@ -88,6 +91,7 @@ __all__ = [
     "label_time_axis",
     "map_axes",
     "moved_to",
+    "named_row",
     "no_history",
     "observed_period",
     "on_axis",

@@ -29,13 +29,15 @@ def ratio_test(simple: AnyFit, rich: AnyFit) -> tuple[float, int, float] | None:
 
 
 def _same_family(*fits: Fit) -> bool:
-    """Whether the fits have the same history, threshold and bounds, and no smoothed background."""
+    """Whether the fits have the same history, threshold, bounds and options, and no smoothed background."""
     first, second = (
         (
             type(fit),
             len(scored_times(fit, Period(fit.catalog.start, fit.end))),
             threshold_of(fit.model).smallest,
             settings_of(fit).bounds,
+            set(fit.params.index) - {*_SWITCHED_OFF, "b_value"},
+            fit.options.get("rate_correction", False),
         )
         for fit in fits
     )

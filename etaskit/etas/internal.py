@@ -24,13 +24,14 @@ from etaskit.etas.core._model import (
 from etaskit.etas.core._new_events import NewEvents, joined
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.core._parameters import TEMPORAL, check_parameter, checked_values
+from etaskit.etas.core._process import Sequential
 from etaskit.etas.core._quick_cascade import QuickCascade
 from etaskit.etas.inference._plotting import LABELS
 from etaskit.etas.inference._resampling import drawn_models
 from etaskit.etas.inference._samples import sample_cautions
 from etaskit.etas.spacetime._result import fit_spacetime
 from etaskit.etas.spacetime._settings import SPATIAL_BACKGROUNDS, SpaceTimeSettings
-from etaskit.etas.spacetime._surface import Surface
+from etaskit.etas.spacetime.sums._surface import Surface
 from etaskit.etas.temporal._open import fit_open, placeless
 from etaskit.etas.temporal._pooled import fit_pooled
 from etaskit.etas.temporal._result import fit_temporal
@@ -47,6 +48,7 @@ __all__ = [
     "NewEvents",
     "Observations",
     "QuickCascade",
+    "Sequential",
     "SpaceTimeSettings",
     "Surface",
     "TemporalSettings",

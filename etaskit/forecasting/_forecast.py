@@ -124,8 +124,10 @@ def forecast(
     random, horizons = checks.generator(rng), (*(h for h in _HORIZONS if h < days), days)
     sizes = np.diff(np.append(np.arange(0, runs, BATCH), runs)).tolist()
     models = [in_days_of(each, catalog) for each in _models(fit, uncertainty, len(sizes), random)]
+    triggers = essentials(history).select(min_magnitude=model.mc)
     plan = Plan(
-        history=essentials(history).select(min_magnitude=model.mc),
+        history=triggers,
+        sequential=process_of(model, triggers).sequential(),
         start=first,
         law=magnitude_law(
             model, _b_value(model, history) if b_value is None else b_value, max_magnitude

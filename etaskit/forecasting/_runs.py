@@ -10,7 +10,15 @@ from etaskit._numerics.internal import compiled
 from etaskit._support.internal import Booleans, Floats, InputError, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period, holds
-from etaskit.etas.internal import CensoredCascade, Model, NewEvents, joined, process_of, recorded
+from etaskit.etas.internal import (
+    CensoredCascade,
+    Model,
+    NewEvents,
+    Sequential,
+    joined,
+    process_of,
+    recorded,
+)
 from etaskit.magnitudes.internal import MagnitudeLaw
 
 BATCH = 100  # runs that share one task, and one draw of the parameters
@@ -40,6 +48,7 @@ class Plan:
     """What all the batches share."""
 
     history: Catalog  # any time from its end to `start` is simulated too
+    sequential: Sequential | None
     start: float
     law: MagnitudeLaw
     lags: Floats
@@ -51,9 +60,21 @@ class Plan:
         """Simulate the runs, and count their events by each lag."""
         model, runs, rng = task
         period = Period(self.history.end, self.start + self.lags[-1])
-        cascade = CensoredCascade(model, self.law, period, rng, runs=runs, limit=self.max_events)
-        generations = cascade.run(self.history)
-        new, places = joined(generations), process_of(model, self.history).locate(generations, rng)
+        if self.sequential is None:
+            cascade = CensoredCascade(
+                model, self.law, period, rng, runs=runs, limit=self.max_events
+            )
+            generations = cascade.run(self.history)
+            new, places = (
+                joined(generations),
+                process_of(model, self.history).locate(generations, rng),
+            )
+            horizon, stopped = cascade.horizon, cascade.stopped
+        else:
+            drawn = self.sequential.draw(
+                model, self.law, period.end, rng, runs, self.max_events, np.zeros(0)
+            )
+            new, places, _, _, horizon, stopped = drawn
         events: dict[str, np.ndarray] = {
             "run": new.run,
             "t": new.t,
@@ -69,7 +90,7 @@ class Plan:
             events = {name: values[counted] for name, values in events.items()}
 
         t, run, unrounded = events["t"], events["run"], self.law.unrounded(events["magnitude"], rng)
-        passed = cascade.stopped[:, None] & (self.start + self.lags >= cascade.horizon[:, None])
+        passed = stopped[:, None] & (self.start + self.lags >= horizon[:, None])
         counts, largest = self._running(t, unrounded, run, passed)
         seen = events.get("recorded")
         return Batch(
@@ -78,7 +99,7 @@ class Plan:
             if seen is None
             else self._running(t[seen], unrounded[seen], run[seen], passed)[0],
             largest=largest,
-            horizons=cascade.horizon[cascade.stopped] - self.start,
+            horizons=horizon[stopped] - self.start,
             events=self._kept(pd.DataFrame(events)) if self.max_kept else None,
         )
 

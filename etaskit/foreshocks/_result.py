@@ -24,7 +24,7 @@ from etaskit.etas.internal import Fit
 from etaskit.foreshocks.report._content import Report
 from etaskit.foreshocks.report._page import write_report
 from etaskit.foreshocks.selection._local import LocalCatalog
-from etaskit.foreshocks.selection._named import as_names
+from etaskit.foreshocks.selection._rule import as_names
 from etaskit.foreshocks.testing._findings import Findings
 from etaskit.foreshocks.testing._rivals import RIVALS
 from etaskit.foreshocks.testing._roc import ROC

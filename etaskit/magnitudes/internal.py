@@ -5,9 +5,12 @@ from etaskit.magnitudes._completeness import MIN_EVENTS
 from etaskit.magnitudes._kernels import next_reaching
 from etaskit.magnitudes._law import LN10, MagnitudeLaw, beta_from_mean, estimate_beta
 from etaskit.magnitudes._mc_methods import MC_METHODS
+from etaskit.magnitudes._scaling import LENGTH_AT_ZERO, LENGTH_SLOPE, rupture_length
 from etaskit.magnitudes._threshold import Completeness, Threshold, cut_above_mc, fading_near_mc
 
 __all__ = [
+    "LENGTH_AT_ZERO",
+    "LENGTH_SLOPE",
     "LN10",
     "MC_METHODS",
     "MIN_EVENTS",
@@ -22,4 +25,5 @@ __all__ = [
     "fading_near_mc",
     "next_reaching",
     "rounding_of",
+    "rupture_length",
 ]

@@ -99,3 +99,25 @@ def test_reading_errors_name_flags(tmp_path, capsys):
         assert main(arguments) == 1 and advice in capsys.readouterr().err
         arguments += flags
     assert main(arguments) == 0 and "2020-01-02" in capsys.readouterr().out
+
+
+def test_a_space_time_fit_from_the_shell(tmp_path, capsys):
+    region = ek.Rectangle(west=10, east=11, south=45, north=46)
+    model = ek.SpaceTimeETAS(
+        mu=1, A=0.02, alpha=1.5, c=0.01, p=1.2, D=0.5, gamma=1, q=2, mc=3, region=region
+    )
+    catalog = model.simulate(500, max_magnitude=6.5, rng=0).select(region=region)
+    ek.write_catalog(catalog, path := tmp_path / "events.parquet")
+    command = ["fit", str(path), "--mc", "3", "-o", str(tmp_path / "fit")]
+    assert main([*command, "--spacetime", "--region", "10,11,45,46"]) == 0
+    assert (
+        capsys.readouterr().out.strip()
+        == repr(ek.fit_spacetime_etas(catalog, mc=3, region=region)).strip()
+    )
+    assert main([*command, "--spacetime", "--preset", "recommended"]) == 0
+    fit = ek.load(tmp_path / "fit")
+    assert fit.n_events == len(catalog) and fit.model.correction is not None
+    assert (
+        main([*command, "--preset", "recommended"]) == 1
+        and "need --spacetime" in capsys.readouterr().err
+    )

@@ -9,10 +9,10 @@ from scipy import integrate, stats
 import etaskit as ek
 from etaskit.catalog._projection import distance
 from etaskit.catalog.internal import Period
-from etaskit.etas.spacetime._events import Events
-from etaskit.etas.spacetime._likelihood import run_pass
-from etaskit.etas.spacetime._settings import Parameters
-from etaskit.etas.spacetime._surface import Surface
+from etaskit.etas.spacetime.fitting._likelihood import PlainLikelihood
+from etaskit.etas.spacetime.rates._events import Events
+from etaskit.etas.spacetime.rates._terms import Parameters
+from etaskit.etas.spacetime.sums._surface import Surface
 from etaskit.magnitudes.internal import Threshold
 from tests import spacetime_cases
 
@@ -76,9 +76,7 @@ def test_likelihood_equals_the_direct_sum():
     catalog = ek.Catalog(catalog, start=0, end=25)
     assert PLANAR.log_likelihood(catalog, start=2) == pytest.approx(wanted, abs=1e-6)
     events = Events(catalog, Threshold(3), BOX, Period(2, 25))
-    found = run_pass(
-        events, np.full(len(events.targets), 1 / 3600), "region", np.array(list(TRUTH.values()))
-    )
+    found = PlainLikelihood(events, PLANAR, None).run(np.array(list(TRUTH.values())))
     assert found.value == pytest.approx(wanted, abs=1e-6)
 
 
@@ -102,10 +100,12 @@ def test_shares_on_the_globe():
 @pytest.mark.parametrize("where", ["region", "plane"])
 def test_derivatives_match_finite_differences(catalog, where):
     events, x = Events(catalog, Threshold(3), FIJI, Period(50, 400)), np.array(list(TRUTH.values()))
-    density = np.full(len(events.targets), 1e-4)
-    point = run_pass(events, density, where, x).point()
+    run = PlainLikelihood(
+        events, dataclasses.replace(PLANAR, region=FIJI, integrate=where), None
+    ).run
+    point = run(x).point()
     for k, step in enumerate(np.diag(x * 1e-4)):
-        up, down = (run_pass(events, density, where, x + side * step).point() for side in (1, -1))
+        up, down = (run(x + side * step).point() for side in (1, -1))
         assert (up.value - down.value) / 2e-4 == pytest.approx(point.gradient[k] * x[k], abs=2e-3)
         assert (up.gradient - down.gradient) / 2e-4 * x == pytest.approx(
             point.hessian[k] * x * x[k], rel=1e-4, abs=2e-3
@@ -264,6 +264,9 @@ def test_bad_input(catalog, change, message):
 def test_too_many_events_are_refused():
     catalog = ek.Catalog({"t": np.arange(500_001), "magnitude": 3, "x": 0, "y": 0})
     with pytest.raises(ek.EtaskitError, match="at most 500,000"):
+        ek.fit_spacetime_etas(catalog, mc=3, region=BOX, tolerance=0)
+    catalog = ek.Catalog({"t": np.arange(5_000_001), "magnitude": 3, "x": 0, "y": 0})
+    with pytest.raises(ek.EtaskitError, match="at most 5,000,000"):
         ek.fit_spacetime_etas(catalog, mc=3, region=BOX)
 
 

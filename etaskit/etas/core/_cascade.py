@@ -141,6 +141,10 @@ class Cascade:
             self.made += int(counts.sum())
             if self.made <= self.max_events:
                 return counts
+        raise self.explosion()
+
+    def explosion(self) -> Explosion:
+        """The error for too many events."""
         duration = self.end - self.start
         ratio = offspring_per_event(self.model, self.law, duration)
         remedy = (
@@ -148,7 +152,7 @@ class Cascade:
             if ratio >= 1
             else "so the cascade is stable: shorten the duration or raise max_events"
         )
-        raise Explosion(
+        return Explosion(
             f"the simulation passed max_events={self.max_events:,}. The branching ratio over "
             f"{duration:g} days is {ratio:.3g}, {remedy}"
         )

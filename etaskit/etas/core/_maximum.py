@@ -10,6 +10,8 @@ from etaskit._numerics.internal import Coordinates, Optimum, covariance
 from etaskit._support.internal import Booleans, Floats, InputError, Record
 
 ONE_PEAK = 1000  # with fewer events the likelihood often has several peaks
+# On a bound, these say only that their part of the model is not needed.
+_OPTIONAL = ("B", "even_share", "sequence_spread")
 
 
 class Maximum(NamedTuple):
@@ -57,7 +59,7 @@ class Maximum(NamedTuple):
                 "fix a parameter, or try the other method"
             )
         for name in self.on_bounds:
-            if name == "B":  # at 0 it says only that nothing came from outside
+            if name in _OPTIONAL:
                 continue
             value = self.values[name]
             side = "upper" if value >= self.space[name].upper * (1 - 1e-9) else "lower"
@@ -66,7 +68,7 @@ class Maximum(NamedTuple):
                 "error; fix it, or change bounds="
             )
         determined = np.sqrt(np.diag(self.covariance)) < 100 * self.space.slope(self.params)
-        determined |= np.array(self.space.names) == "B"
+        determined |= np.isin(self.space.names, _OPTIONAL)
         if self.converged and not determined[self.space.free & ~self.bound].all():
             cautions.append(
                 "these events do not determine all the parameters, as when there is no clustering; "

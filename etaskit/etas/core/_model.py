@@ -77,6 +77,29 @@ class Model(ABC):
             checks.number("bin_offset", self.bin_offset, at_least=-15, at_most=15),
         )
 
+    def _check_detection(self) -> None:
+        self._check_parameters(["blind_time"] + ["b_value"] * (self.b_value is not None))
+        if (steps := self.completeness) is not None and (
+            checks.instance("completeness", steps, Curve).kind != "steps"
+            or min(steps.values) < self.mc
+            or self.blind_time
+        ):
+            raise InputError(
+                "completeness must be steps at or above mc, in a model with no blind_time"
+            )
+        if self.b_value is None and (self.blind_time or steps is not None):
+            raise InputError("a model with a blind_time or a completeness needs its b_value")
+
+    def _shown(self) -> str:
+        """The call that makes this model, without the arguments that have their defaults."""
+        given = {field: getattr(self, field.name) for field in dataclasses.fields(self)}  # type: ignore[arg-type]
+        shown = [
+            f"{field.name}={value!r}"
+            for field, value in given.items()
+            if not isinstance(value, np.ndarray) and value != field.default
+        ]
+        return f"{type(self).__name__}({', '.join(shown)})"
+
     def expected_count(self, catalog: Catalog, start: Any, end: Any) -> Any:
         """The integral of the intensity from `start` to `end`, which may be arrays.
 

@@ -32,6 +32,7 @@ class Parameter(NamedTuple):
 _positive = functools.partial(checks.number, above=0)
 _not_negative = functools.partial(checks.number, at_least=0)
 _moderate = functools.partial(checks.number, at_least=-20, at_most=20)
+_share = functools.partial(checks.number, above=0, at_most=1)
 _above_one = functools.partial(checks.number, above=1)
 _positive_or_infinite = functools.partial(_positive, infinite=True)
 
@@ -48,6 +49,12 @@ PARAMETERS = {
     "gamma": Parameter("1/magnitude", _moderate, (-1, 5), (-5, 10), 0.6),
     "q": Parameter("", _above_one, (1.01, 20), (1.0001, 50), 0.6, True, -1),
     "tau": Parameter("day", _positive_or_infinite, (1e-3, 1e15), (1e-6, 1e15), 1.5, True),
+    "even_share": Parameter("", _share, (1e-4, 1), (1e-9, 1), 1.0, True),
+    "size_exponent": Parameter("", _moderate, (-3, 3), (-5, 5), 0.4),
+    "spacing_exponent": Parameter("", _moderate, (-2, 2), (-5, 5), 0.2),
+    "age_exponent": Parameter("", _moderate, (-1, 1), (-5, 5), 0.1),
+    "rupture_width": Parameter("", _positive, (0.005, 0.5), (1e-4, 100), 0.7, True),
+    "sequence_spread": Parameter("", _not_negative, (0.02, 2), (1e-3, 100), 0.7, True),
 }
 
 

@@ -2,16 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from etaskit._support.internal import Floats, InputError, Integers
+from etaskit._support.internal import Booleans, Floats, InputError, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period
 from etaskit.etas.core._new_events import NewEvents
 from etaskit.etas.core._observations import Observations
+from etaskit.magnitudes.internal import MagnitudeLaw
 
 
 class Ancestors(NamedTuple):
@@ -20,6 +21,36 @@ class Ancestors(NamedTuple):
     t: Floats
     productivity: Floats  # A exp(alpha (M - mc))
     row: Integers  # of the catalog, or MISSED for the sum of some events that it lacks
+
+
+class Drawn(NamedTuple):
+    """Simulated runs. Those that were `stopped` passed their limit at their `horizon`."""
+
+    events: NewEvents
+    places: dict[str, Floats]
+    generation: Integers
+    planted: Booleans
+    horizon: Floats
+    stopped: Booleans
+
+
+class Sequential(Protocol):
+    """Continues a catalog one event at a time, for a model that is no plain branching process."""
+
+    def draw(
+        self,
+        model: Any,
+        law: MagnitudeLaw,
+        end: float,
+        rng: np.random.Generator,
+        runs: int,
+        limit: int,
+        planted: Floats,
+    ) -> Drawn:
+        """So many runs up to the day `end`, each with more background events at the times `planted`.
+
+        `model` is the process's own, or has parameters drawn from its errors.
+        """
 
 
 class Process(ABC):
@@ -67,6 +98,10 @@ class Process(ABC):
         self, generations: Sequence[NewEvents], rng: np.random.Generator
     ) -> dict[str, Floats]:
         """Draw coordinates for events that follow the catalog. A temporal model gives none."""
+
+    def sequential(self) -> Sequential | None:
+        """What simulates the time after the catalog, if a `Cascade` from its `ancestors` cannot."""
+        return None
 
     def scored_times(self, period: Period) -> Floats:
         """The times of the events that the model scores in `period`."""

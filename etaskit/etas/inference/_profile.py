@@ -31,7 +31,9 @@ def profile(fit: Fit, level: float) -> pd.DataFrame:
 def _objective(fit: Fit) -> float:
     """What the search maximised."""
     smoothing = smoothing_of(fit)
-    return fit.log_likelihood - (0 if smoothing is None else smoothing.penalty)
+    return fit.log_likelihood - (
+        fit.options.get("penalty", 0) if smoothing is None else smoothing.penalty
+    )
 
 
 def _end(fit: Fit, best: float, name: str, direction: int, z: float) -> float:

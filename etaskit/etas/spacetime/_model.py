@@ -1,29 +1,28 @@
 """The space-time ETAS model."""
 
-import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from typing import Any, Self, cast
 
 import numpy as np
 
-from etaskit._support.internal import InputError, Instant, Record, Seed, checks, storable, warn_of
+from etaskit._support.internal import InputError, Instant, Seed, checks, storable, warn_of
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import TimeAxis, axis_of, observed_period, require_region
+from etaskit.catalog.internal import axis_of, observed_period
 from etaskit.etas.core import _conventions
 from etaskit.etas.core._belonging import threshold_cautions
-from etaskit.etas.core._model import OWN_B_VALUE, Model, float_or_array, magnitude_law, process_of
+from etaskit.etas.core._model import OWN_B_VALUE, float_or_array, magnitude_law, process_of
 from etaskit.etas.core._simulation import Transient, simulate
-from etaskit.etas.spacetime._density import Density
-from etaskit.etas.spacetime._pairs import Points
 from etaskit.etas.spacetime._process import SpaceTimeProcess
 from etaskit.etas.spacetime._score import Score
-from etaskit.etas.spacetime._settings import Parameters
+from etaskit.etas.spacetime.rates._terms import Terms
+from etaskit.etas.spacetime.sums._pairs import Points
+from etaskit.etas.spacetime.sums._surface import Surface
 
 
 @storable("SpaceTimeETAS")
-@dataclass(frozen=True, kw_only=True)
-class SpaceTimeETAS(Model):
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SpaceTimeETAS(Terms):
     """ETAS in space and time (Ogata 1998; Zhuang et al. 2002).
 
     Each term of `ETAS` is multiplied by ``exp(-(t - t_i) / tau)`` and by the density
@@ -47,6 +46,26 @@ class SpaceTimeETAS(Model):
         The shape of the background, from an adaptive fit. By default it is uniform.
     bin_width, bin_offset : float
         The rounding of the magnitudes, as in `ETAS`.
+    tolerance : float
+        Of the sums over events; see `fit_spacetime_etas`.
+    blind_time, completeness, b_value
+        As in `ETAS`. They change the region's rate in time, and leave the density of places as it is.
+    even_share : float, optional
+        If given, only this share of the background is even. The rest is a map of the earlier events.
+    size_exponent, spacing_exponent, age_exponent, typical_spacing, typical_age : float
+        An event's s is multiplied by ``spacing^size_exponent``, and its productivity by
+        ``spacing^spacing_exponent age^age_exponent``. The spacing is the distance of its nearest
+        earlier events, and the age the time since them, each over its typical value in km or days.
+    large_magnitude : float, optional
+        From which the next three apply. By default 5, or mc + 2 if that is more.
+    rupture_width : float, optional
+        If given, a large event's offspring spread from its rupture, over this share of its length.
+    traces : optional
+        Known ruptures, from a fit.
+    sequence_spread : float
+        The standard deviation of a factor, with mean 1, on each large event's productivity.
+    correction : optional
+        A rate correction, from a fit.
 
     Examples
     --------
@@ -60,28 +79,8 @@ class SpaceTimeETAS(Model):
     0.00647
     """
 
-    mu: float
-    A: float
-    alpha: float
-    c: float
-    p: float
-    D: float
-    gamma: float
-    q: float
-    mc: float
-    region: Region = field()  # required, though a `Model` need not have one
-    tau: float = math.inf
-    integrate: str = "region"
-    density: Density | None = None
-    bin_width: float = 0.0
-    bin_offset: float = 0.0
-
-    def __post_init__(self) -> None:
-        self._check_parameters(Parameters._fields)
-        require_region(self.region)
-        checks.choice("integrate", self.integrate, ("region", "plane"))
-        if self.density is not None:
-            checks.instance("density", self.density, Density, "from an adaptive fit's model")
+    def __repr__(self) -> str:
+        return self._shown()
 
     @classmethod
     def from_convention(
@@ -114,8 +113,8 @@ class SpaceTimeETAS(Model):
         if not place:
             rate, _ = process.rates_and_counts(days.ravel())
             return float_or_array(rate.reshape(days.shape))
-        events = process.events()
-        east, north = events.surface.names
+        surface = Surface(self.region)
+        east, north = surface.names
         if set(place) != {east, north}:
             raise InputError(f"give the place as {east}= and {north}=, got {list(place)}")
         try:
@@ -126,8 +125,8 @@ class SpaceTimeETAS(Model):
             raise InputError(
                 f"t, {east} and {north} must be numbers of one shape: {error}"
             ) from None
-        points = Points(days.ravel(), *events.surface.positions(np.reshape(places, (2, -1))))
-        return float_or_array(np.add(*process.rates_at(events, points)).reshape(days.shape))
+        points = Points(days.ravel(), *surface.positions(np.reshape(places, (2, -1))))
+        return float_or_array(process.rates_at(points).reshape(days.shape))
 
     def score(
         self, catalog: Catalog, *, start: Instant | None = None, end: Instant | None = None
@@ -173,12 +172,4 @@ class SpaceTimeETAS(Model):
         )
 
     def _given(self, catalog: Catalog) -> SpaceTimeProcess:
-        params = Parameters(*(getattr(self, name) for name in Parameters._fields))
-        return SpaceTimeProcess(self, params, self.region, self.integrate, self.density, catalog)
-
-    def _on_axis(self, axis: TimeAxis) -> Record:
-        moved = super()._on_axis(axis)
-        if self.density is not None and axis.origin not in (None, self.density.origin):
-            shift = axis.shift_from(TimeAxis.from_origin(self.density.origin))
-            moved["density"] = replace(self.density, t=self.density.t + shift, origin=axis.origin)
-        return moved
+        return SpaceTimeProcess(self, catalog)

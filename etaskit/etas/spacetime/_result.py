@@ -21,20 +21,23 @@ from etaskit._support.internal import (
     warn_of,
 )
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import axis_of, observed_period, require_region
+from etaskit.catalog.internal import at_least, axis_of, observed_period, require_region
 from etaskit.etas.core._belonging import catalog_cautions, fitted_period, has_seen
 from etaskit.etas.core._fit import period_of, tied_to_its_catalog
-from etaskit.etas.core._maximum import Maximum, require_finite
-from etaskit.etas.core._model import in_days_of, process_of, with_rounding
+from etaskit.etas.core._model import in_days_of, process_of
 from etaskit.etas.inference._methods import FitWithInference
 from etaskit.etas.spacetime import _maps
-from etaskit.etas.spacetime._estimate import fit_adaptive, fit_uniform
-from etaskit.etas.spacetime._events import Events
 from etaskit.etas.spacetime._model import SpaceTimeETAS
 from etaskit.etas.spacetime._process import SpaceTimeProcess
 from etaskit.etas.spacetime._score import Score
 from etaskit.etas.spacetime._settings import SpaceTimeSettings
-from etaskit.magnitudes.internal import Threshold
+from etaskit.etas.spacetime.fitting._estimate import estimate
+from etaskit.etas.spacetime.fitting._template import options_of
+from etaskit.etas.spacetime.rates._events import Events
+from etaskit.etas.spacetime.rates._ruptures import Trace
+from etaskit.etas.spacetime.rates._terms import is_extended, large_magnitude, singles_out_large
+from etaskit.etas.spacetime.sums._exact import require_few_pairs
+from etaskit.magnitudes.internal import Completeness, Threshold
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -52,6 +55,12 @@ class SpaceTimeFit(FitWithInference):
     """
 
     model: SpaceTimeETAS
+
+    @property
+    def n_params(self) -> float:
+        """How many parameters were free, with the weights of any rate correction."""
+        free = len(self.covariance.index.difference([*self.fixed, "b_value"]))
+        return free + (0 if self.model.correction is None else len(self.model.correction.weights))
 
     def score(
         self, catalog: Catalog, *, start: Instant | None = None, end: Instant | None = None
@@ -73,7 +82,6 @@ class SpaceTimeFit(FitWithInference):
 
         Each has its centre, and the ``background``, ``expected`` and ``observed`` counts. The
         ``residual`` is ``2 (sqrt(observed + 3/8) - sqrt(expected + 3/8))``, of variance at most 1.
-        Expected counts come from at least 100 draws an event, with a fixed seed.
         """
         process = cast(SpaceTimeProcess, process_of(self.model, self.catalog))
         cells = checks.count("cells", cells, at_least=2, at_most=2000)
@@ -91,57 +99,79 @@ class SpaceTimeFit(FitWithInference):
 
     def _refit(self, catalog: Catalog, held: Mapping[str, float]) -> SpaceTimeFit:
         model, settings = self.model, self._settings().holding(held)
+        mc = model.completeness or model.mc
         return fit_spacetime(
-            catalog, model.mc, model.region, settings, start=self.start, end=self.end
+            catalog, mc, model.region, settings, start=self.start, end=self.end, near=model
         )
 
     def _summary(self) -> Summary:
-        adaptive = f"adaptive, with {self._settings().neighbours} neighbours"
+        model, settings = self.model, self._settings()
+        highest = "" if model.completeness is None else f" to {max(model.completeness.values):g}"
         facts = {
-            "events": f"{self.n_events:,} with M >= {self.model.mc:g} in {self.model.region.area:,.0f} km2",
-            "background": "uniform" if self.model.density is None else adaptive,
+            "events": f"{self.n_events:,} with M >= {model.mc:g}{highest} in {model.region.area:,.0f} km2",
+            "background": settings.background
+            + f", with {settings.neighbours} neighbours" * settings.smooths_background,
         }
+        if settings.preset:
+            facts["preset"] = settings.preset
+        if singles_out_large(model):
+            facts["large events"] = (
+                f"M >= {large_magnitude(model):g}"
+                + f", and {len(model.traces)} with traces" * bool(model.traces)
+            )
+        if model.correction is not None:
+            facts["rate correction"] = f"{len(model.correction.weights)} more parameters"
         return self._described("Space-time ETAS fit", facts)
 
 
 def fit_spacetime(
     catalog: Catalog,
-    mc: float,
+    mc: Completeness,
     region: Region,
     settings: SpaceTimeSettings,
     *,
     start: Instant | None = None,
     end: Instant | None = None,
+    traces: Mapping[Any, Any] | None = None,
+    near: SpaceTimeETAS | None = None,
     progress: bool = False,
 ) -> SpaceTimeFit:
-    """`fit_spacetime_etas` without warnings."""
-    mc = checks.number("mc", mc, at_least=-15, at_most=15)
+    """`fit_spacetime_etas` without warnings. A refit starts `near` an earlier fit's model."""
     period, cautions = observed_period(catalog, start, end)
     threshold = Threshold.of(mc, catalog, period.end)
-    events = Events(catalog, threshold, require_region(region), period, settings.cutoff)
+    events = Events(
+        catalog, threshold, require_region(region), period, settings.cutoff, settings.tolerance
+    )
     data = events.in_region()
     if data.targets < _MIN_EVENTS or not np.ptp(data.target_times):
         raise InputError(
             f"a space-time fit needs at least {_MIN_EVENTS} events at different times, and the region has "
-            f"{data.targets} with magnitude >= {mc:g} in that period; check the region, or lower mc"
+            f"{data.targets} with magnitude >= {threshold.mc:g} in that period; check the region, or lower mc"
         )
-    events.require_few_enough()
-    with progress_bar("Fitting space-time ETAS", None, progress, " passes") as bar:
-        found, density = (
-            require_finite(fit_uniform(catalog, events, settings, bar.update)),
-            None,
-        )
-        if settings.background == "adaptive":
-            found, density, neighbours = fit_adaptive(events, found, settings, bar.update)
-            settings = replace(settings, neighbours=neighbours)
-    best = Maximum.at(found, settings.search_space(data.duration))
-    model = SpaceTimeETAS(
-        **best.values, mc=mc, region=region, integrate=settings.integrate, density=density
+    if not events.tolerance:
+        require_few_pairs(len(events.t))
+    if settings.incompleteness and threshold.steps is not None:
+        raise InputError("give either incompleteness=True or an mc that changes, not both")
+    given = [
+        Trace.of(catalog, *each, events.surface, threshold.mc) for each in (traces or {}).items()
+    ]
+    template = SpaceTimeETAS(
+        **options_of(events, settings, near), traces=near.traces if near else tuple(given)
     )
-    model = in_days_of(with_rounding(model, threshold.grid), catalog)
+    template = in_days_of(template, catalog)
+    if is_extended(template) and (settings.method == "em" or settings.cutoff):
+        raise InputError(
+            "method='em' and cutoff= fit only the plain model, with a uniform or adaptive background"
+        )
+    settings, notes = _without_idle_parameters(settings, events, template)
+
+    with progress_bar("Fitting space-time ETAS", None, progress, " passes") as bar:
+        found = estimate(catalog, events, template, settings, bar.update, near)
+    model, best = in_days_of(cast(SpaceTimeETAS, found.model), catalog), found.maximum
     log_likelihood = best.log_likelihood
-    if settings.cutoff:  # the search left pairs out
+    if settings.cutoff or model.blind_time:  # the search left pairs out, or integrated coarsely
         log_likelihood = process_of(model, catalog).log_likelihood(data.period)
+    options = replace(settings, neighbours=found.neighbours).record()
     return SpaceTimeFit(
         model=model,
         covariance=best.covariance_table,
@@ -149,12 +179,30 @@ def fit_spacetime(
         converged=best.converged,
         fixed=best.fixed,
         on_bounds=best.on_bounds,
-        cautions=(*best.cautions(), *cautions, *data.cautions()),
+        cautions=(*best.cautions(), *cautions, *notes, *data.cautions(settings.incompleteness)),
         method=settings.method,
         iterations=best.iterations,
         n_events=data.targets,
         start=data.start,
         end=data.end,
         catalog=catalog,
-        options=settings.record(),
+        options=options | ({"penalty": float(found.penalty)} if found.penalty else {}),
     )
+
+
+def _without_idle_parameters(
+    settings: SpaceTimeSettings, events: Events, template: SpaceTimeETAS
+) -> tuple[SpaceTimeSettings, list[str]]:
+    """Hold the parameters of large events at their first guesses, if there is none to fit them to."""
+    idle = [
+        name
+        for name in ("rupture_width", "sequence_spread")
+        if name in settings.names and name not in settings.fixed
+    ]
+    if not idle or template.traces or at_least(events.magnitude, large_magnitude(template)).any():
+        return settings, []
+    note = (
+        f"no event reaches M{large_magnitude(template):g}, so a typical value is held for "
+        f"{' and '.join(idle)}; a lower large_magnitude would let it be fitted"
+    )
+    return settings.holding({name: getattr(template, name) for name in idle}), [note]

@@ -6,13 +6,13 @@ set off that flow at once, which is exact if it varies slowly.
 """
 
 import itertools
-import math
 
 import numpy as np
 
-from etaskit._numerics.internal import MAX_GAINS, Point, Response, expand, respond
-from etaskit._support.internal import Floats, InputError, thread_map
+from etaskit._numerics.internal import Point, Response, expand, respond
+from etaskit._support.internal import Floats, thread_map
 from etaskit.catalog.internal import Curve
+from etaskit.etas.core._detection import Shortfalls, missed_growth
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.temporal._knots import KnotWeights
 from etaskit.magnitudes.internal import MagnitudeLaw
@@ -37,22 +37,14 @@ class Timeline:
             rows[: len(data.t)],
             rows[len(data.t) :][: len(instants)],
         )
-        self.excess, self.offset = data.excess, law.smallest - data.threshold.mc
-        before = np.append(
-            self.t[0], self.t[:-1]
-        )  # the start of the interval that ends at each time
-        self.recorded = np.exp(-law.beta * shortfall(before))
-        self.shortfalls, self.level = np.unique(
-            shortfall(before) * (before >= first), return_inverse=True
-        )
-        if len(self.shortfalls) > MAX_GAINS:
-            raise InputError(f"mc may take at most {MAX_GAINS:,} different values; round them")
+        self.excess, self.mc = data.excess, data.threshold.mc
+        self.shortfalls, self.level, self.recorded = Shortfalls.of(self.t, data, law)
 
     def response(self, A: float, alpha: float, decays: Floats, weights: Floats) -> Response:
         """For the Omori kernel with these `decays` and `weights`."""
         productivity = np.zeros(len(self.t))
         productivity[self.event_rows] = A * np.exp(alpha * self.excess)
-        gains = A * math.exp(alpha * self.offset) * self.law.growth_below(alpha, self.shortfalls)
+        gains = A * missed_growth(alpha, self.mc, self.law, self.shortfalls)
         return respond(decays, weights, self.t, productivity, gains, self.level)
 
     def kernel(self, c: float, p: float) -> tuple[Floats, Floats]:

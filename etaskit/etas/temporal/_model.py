@@ -1,10 +1,8 @@
 """The temporal ETAS model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, Self, cast
-
-import numpy as np
 
 from etaskit._support.internal import InputError, Instant, Seed, checks, storable, warn_of
 from etaskit.catalog import Catalog
@@ -74,32 +72,16 @@ class ETAS(Model):
     bin_offset: float = 0.0
 
     def __post_init__(self) -> None:
-        self._check_parameters((*TEMPORAL, "blind_time"))
-        if self.b_value is not None:
-            self._check_parameters(["b_value"])
+        self._check_parameters(TEMPORAL)
         if (
             self.background is not None
             and min(checks.instance("background", self.background, Curve).values) < 0
         ):
             raise InputError("the background's values must not be negative")
-        if (steps := self.completeness) is not None and (
-            checks.instance("completeness", steps, Curve).kind != "steps"
-            or min(steps.values) < self.mc
-            or self.blind_time
-        ):
-            raise InputError(
-                "completeness must be steps at or above mc, in a model with no blind_time"
-            )
-        if self.b_value is None and (self.blind_time or steps is not None):
-            raise InputError("a model with a blind_time or a completeness needs its b_value")
+        self._check_detection()
 
     def __repr__(self) -> str:
-        shown = [
-            f"{f.name}={getattr(self, f.name)!r}"
-            for f in fields(self)
-            if np.ndim(getattr(self, f.name)) == 0 and getattr(self, f.name) != f.default
-        ]
-        return f"ETAS({', '.join(shown)})"
+        return self._shown()
 
     def intensity(self, catalog: Catalog, t: Any) -> Any:
         """The rate in events a day at `t`, one instant or an array of them in any order."""

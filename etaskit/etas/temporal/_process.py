@@ -1,6 +1,5 @@
 """The temporal model given a catalog: its rate at any times, and what follows from that."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,14 +9,19 @@ from etaskit._numerics.internal import quadrature, triggered
 from etaskit._support.internal import Floats, InputError, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period, curve_integral
-from etaskit.etas.core._detection import detected_rate, recorded_share
+from etaskit.etas.core._detection import (
+    blind_scores,
+    detected_rate,
+    mean_with_missed,
+    missed_ancestors,
+    recorded_share,
+)
 from etaskit.etas.core._model import Model, magnitude_law, recorded_ancestors, threshold_of
-from etaskit.etas.core._new_events import MISSED, NewEvents
+from etaskit.etas.core._new_events import NewEvents
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.core._process import Ancestors, Process
 from etaskit.etas.temporal._changing_mc import Timeline
 from etaskit.etas.temporal._parents import draw_parents
-from etaskit.magnitudes.internal import LN10
 
 _DENSITY = 2.0  # quadrature nodes to an e-fold of time, for what a blind time hides
 
@@ -72,45 +76,20 @@ class TemporalProcess(Process):
         rate, count = self.rates_and_counts(times)
         if not (model.blind_time and model.b_value and data.targets):
             return float(np.log(rate[1:-1]).sum() - count[-1])
-        rate, beta = self._true_rates(times)[0][1:-1], LN10 * model.b_value
-        size = data.above_floor
-        larger_in_blind_time = model.blind_time * rate * np.exp(-beta * size)
-        best_plain_score = -math.log(size.mean()) - 1 if size.mean() > 0 else math.inf
-        scores = np.log(rate * beta) - beta * size - larger_in_blind_time - best_plain_score
+        scores = blind_scores(model, self._true_rates(times)[0][1:-1], data.above_floor)
         return float(scores.sum() - count[-1])
 
     def mean_productivity(self, period: Period) -> float:
-        model, data, law = self.model, self.targets(period), magnitude_law(self.model)
-        shortfall = data.shortfall[data.history :]
-        stands_for = np.exp(law.beta * shortfall)  # events, itself and those missed with it
-        missed = (
-            stands_for
-            * math.exp(model.alpha * (law.smallest - model.mc))
-            * law.growth_below(model.alpha, shortfall)
-        )
-        own = np.exp(model.alpha * data.excess[data.history :])
-        return float(model.A * np.sum(own + missed) / stands_for.sum())
+        model, data = self.model, self.targets(period)
+        own = model.A * np.exp(model.alpha * data.excess[data.history :])
+        return mean_with_missed(model, own, data.shortfall[data.history :])
 
     def ancestors(self) -> Ancestors:
-        model, catalog = self.model, self.catalog
-        known = recorded_ancestors(model, catalog)
-        shortfall = threshold_of(model).shortfall
-        if shortfall is None or catalog.end == catalog.start:
-            return known
-        # The missed events, summed over intervals that are short beside their distance from the end.
-        back = model.c * np.expm1(
-            np.linspace(0, math.log1p((catalog.end - catalog.start) / model.c), 400)
+        known = recorded_ancestors(self.model, self.catalog)
+        missed = missed_ancestors(
+            self.model, self.catalog, lambda edges: self._true_rates(edges)[1]
         )
-        edges = np.unique(
-            np.clip([*(catalog.end - back), *shortfall.t], catalog.start, catalog.end)
-        )
-        middles, law = (edges[1:] + edges[:-1]) / 2, magnitude_law(model)
-        _, events = self._true_rates(edges)
-        growth = math.exp(model.alpha * (law.smallest - model.mc)) * law.growth_below(
-            model.alpha, shortfall(middles)
-        )
-        missed = Ancestors(middles, model.A * growth * events, np.full(len(middles), MISSED))
-        return Ancestors(*(np.append(a, b[growth > 0]) for a, b in zip(known, missed, strict=True)))
+        return Ancestors._make(map(np.append, known, missed))
 
     def background_probability(self) -> Floats:
         t = self.catalog["t"].to_numpy()

@@ -13,15 +13,11 @@ import numpy as np
 from etaskit._support.internal import Floats
 from etaskit.catalog import Catalog, Region
 from etaskit.catalog.internal import is_geographic, outline, wrap
+from etaskit.magnitudes.internal import rupture_length
 
 ALPHA = 2.0  # of outside sources
 LEAST_WEIGHT = 0.05  # of a source that counts, in units of an event of magnitude mc inside
 _KM_PER_DEGREE = 111.2
-
-
-def rupture_length(magnitude: Floats | float) -> Floats:
-    """Below the surface, in km (Wells & Coppersmith 1994)."""
-    return np.power(10, 0.59 * magnitude - 2.44)
 
 
 def kernel_radius(magnitude: Floats | float) -> Floats:

@@ -8,10 +8,9 @@ import numpy as np
 
 from etaskit._support.internal import InputError, Instant, Integers, Record, progress_bar, warn
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import at_least, require_catalog, rows_in, take, window_of
+from etaskit.catalog.internal import at_least, named_row, require_catalog, rows_in, take, window_of
 from etaskit.foreshocks.selection._geometry import Area
 from etaskit.foreshocks.selection._local import LocalCatalog
-from etaskit.foreshocks.selection._named import named_row
 from etaskit.foreshocks.selection._rule import MainshockRule
 from etaskit.foreshocks.selection._survey import Survey
 

@@ -5,7 +5,8 @@ import numpy as np
 from etaskit._support.internal import Record
 from etaskit.catalog import Catalog, Region
 from etaskit.catalog.internal import at_least, axis_of, take
-from etaskit.foreshocks.selection._geometry import Area, neighbourhood, rupture_length
+from etaskit.foreshocks.selection._geometry import Area, neighbourhood
+from etaskit.magnitudes.internal import rupture_length
 
 COLUMNS = (
     "neighbour_id",

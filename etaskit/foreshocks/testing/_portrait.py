@@ -14,10 +14,11 @@ import pandas as pd
 from etaskit._support.internal import BLUE, GREY, ORANGE, RED, Floats, panels
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import at_least, coordinate_names, essentials
-from etaskit.foreshocks.selection._geometry import Area, rupture_length
+from etaskit.foreshocks.selection._geometry import Area
 from etaskit.foreshocks.selection._local import LocalCatalog
 from etaskit.foreshocks.testing._plotting import FROM_MAINSHOCK, series, title, variants
 from etaskit.foreshocks.testing._settings import ScanSettings
+from etaskit.magnitudes.internal import rupture_length
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

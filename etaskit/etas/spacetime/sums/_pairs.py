@@ -68,7 +68,9 @@ class Shape(NamedTuple):
     decay: float  # 1 / tau
 
 
-class _Target(NamedTuple):
+class Target(NamedTuple):
+    """One of the `Points`."""
+
     t: float
     x: float
     y: float
@@ -76,7 +78,7 @@ class _Target(NamedTuple):
 
 
 @_inlined
-def _pair(sources: Sources, i: int, target: _Target, shape: Shape) -> tuple[float, Eight]:
+def _pair(sources: Sources, i: int, target: Target, shape: Shape) -> tuple[float, Eight]:
     """Source i's rate at the target, and its `SLOPES`.
 
     Two terms are the same for all pairs, and are left for the caller to add: -ln c in the slope by
@@ -113,19 +115,19 @@ def _tile(sources: Sources, first: int, last: int) -> Sources:
 
 
 @_inlined
-def _target(points: Points, j: int) -> _Target:
-    return _Target(points.t[j], points.x[j], points.y[j], points.z[j])
+def target_of(points: Points, j: int) -> Target:
+    return Target(points.t[j], points.x[j], points.y[j], points.z[j])
 
 
 @_inlined
-def _add(s: Eight, w: float, f: Eight) -> Eight:
+def add_scaled(s: Eight, w: float, f: Eight) -> Eight:
     """``s + w f``."""
     low = (s[0] + w * f[0], s[1] + w * f[1], s[2] + w * f[2], s[3] + w * f[3])
     return (*low, s[4] + w * f[4], s[5] + w * f[5], s[6] + w * f[6], s[7] + w * f[7])
 
 
 @_inlined
-def _add_to_end(row: Floats, values: tuple[float, ...]) -> None:
+def add_to_end(row: Floats, values: tuple[float, ...]) -> None:
     for k in range(len(values)):
         row[8 - len(values) + k] += values[k]
 
@@ -139,24 +141,35 @@ def moments(sources: Sources, points: Points, earlier: Integers, shape: Shape) -
     out = np.zeros((len(earlier), 8, 8))
     for first in range(0, earlier.max(), _TILE):
         for j in range(len(earlier)):
-            tile, target = _tile(sources, first, min(first + _TILE, earlier[j])), _target(points, j)
+            tile, target = (
+                _tile(sources, first, min(first + _TILE, earlier[j])),
+                target_of(points, j),
+            )
             # The rows are tuples, which stay in registers, so the loop vectorises.
             # The lower triangle is never stored, and so never computed.
             s0: Eight = (0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
             s1 = s2 = s3 = s4 = s5 = s6 = s7 = s0
             for i in range(len(tile.t)):
                 w, f = _pair(tile, i, target, shape)
-                s0, s1, s2 = _add(s0, w, f), _add(s1, w * f[1], f), _add(s2, w * f[2], f)
-                s3, s4, s5 = _add(s3, w * f[3], f), _add(s4, w * f[4], f), _add(s5, w * f[5], f)
-                s6, s7 = _add(s6, w * f[6], f), _add(s7, w * f[7], f)
-            _add_to_end(out[j, 0], s0)
-            _add_to_end(out[j, 1], s1[1:])
-            _add_to_end(out[j, 2], s2[2:])
-            _add_to_end(out[j, 3], s3[3:])
-            _add_to_end(out[j, 4], s4[4:])
-            _add_to_end(out[j, 5], s5[5:])
-            _add_to_end(out[j, 6], s6[6:])
-            _add_to_end(out[j, 7], s7[7:])
+                s0, s1, s2 = (
+                    add_scaled(s0, w, f),
+                    add_scaled(s1, w * f[1], f),
+                    add_scaled(s2, w * f[2], f),
+                )
+                s3, s4, s5 = (
+                    add_scaled(s3, w * f[3], f),
+                    add_scaled(s4, w * f[4], f),
+                    add_scaled(s5, w * f[5], f),
+                )
+                s6, s7 = add_scaled(s6, w * f[6], f), add_scaled(s7, w * f[7], f)
+            add_to_end(out[j, 0], s0)
+            add_to_end(out[j, 1], s1[1:])
+            add_to_end(out[j, 2], s2[2:])
+            add_to_end(out[j, 3], s3[3:])
+            add_to_end(out[j, 4], s4[4:])
+            add_to_end(out[j, 5], s5[5:])
+            add_to_end(out[j, 6], s6[6:])
+            add_to_end(out[j, 7], s7[7:])
     return out
 
 
@@ -166,7 +179,10 @@ def rates(sources: Sources, points: Points, earlier: Integers, shape: Shape) -> 
     out = np.zeros(len(earlier))
     for first in range(0, earlier.max(), _TILE):
         for j in range(len(earlier)):
-            tile, target = _tile(sources, first, min(first + _TILE, earlier[j])), _target(points, j)
+            tile, target = (
+                _tile(sources, first, min(first + _TILE, earlier[j])),
+                target_of(points, j),
+            )
             total = 0.0
             for i in range(len(tile.t)):
                 rate, _ = _pair(tile, i, target, shape)
@@ -188,7 +204,7 @@ def parents(
         left, i = level[j], earlier[j]
         while left > 0 and i > 0:
             i -= 1
-            rate, _ = _pair(sources, i, _target(points, j), shape)
+            rate, _ = _pair(sources, i, target_of(points, j), shape)
             left -= rate
             out[j] = i
     return out

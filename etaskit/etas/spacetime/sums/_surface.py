@@ -12,10 +12,11 @@ import numpy as np
 from etaskit._support.internal import Floats, thread_map
 from etaskit.catalog import Polygon, Rectangle, Region
 from etaskit.catalog.internal import ellipsoid, from_local, holds, is_geographic, outline, wrap
-from etaskit.etas.spacetime._edges import shares
+from etaskit.etas.spacetime.sums._edges import Ring, shares
 
 _RADIUS = 6371.0
 _PIECE = 25.0  # km of an edge that count as straight
+_PIECES = 44  # at least; short pieces are far from most events, and so quick to integrate
 
 
 class Surface:
@@ -41,24 +42,42 @@ class Surface:
         """Three rows of km."""
         return self.frames(places)[:, 0].T
 
+    def places(self, positions: Floats) -> Floats:
+        """The inverse of `positions`, for points on or near the surface."""
+        x, y, z = positions
+        if not self.geographic:
+            return np.array([x, y])
+        return np.degrees([np.arctan2(y, x), np.arctan2(z, (1 - ellipsoid().es) * np.hypot(x, y))])
+
     @functools.cached_property
-    def _ring(self) -> Floats:
+    def ring(self) -> Ring:
         """The edge, anticlockwise."""
         ring = outline(self.region).astype(float)
-        if isinstance(self.region, Polygon | Rectangle):
-            if ring[0, :-1] @ ring[1, 1:] < ring[0, 1:] @ ring[1, :-1]:
-                ring = ring[:, ::-1]
-            if self.geographic:
-                lengths = 111 * np.hypot(*np.diff(ring))
-                marks = np.append(0, np.ceil(lengths / max(_PIECE, lengths.sum() / 1000)).cumsum())
-                ring = np.array([np.interp(np.arange(marks[-1] + 1), marks, row) for row in ring])
-        return np.ascontiguousarray(self.positions(ring).T)
+        by_corners = isinstance(self.region, Polygon | Rectangle)
+        if by_corners and ring[0, :-1] @ ring[1, 1:] < ring[0, 1:] @ ring[1, :-1]:
+            ring = ring[:, ::-1]
+        lengths = np.hypot(*np.diff(ring)) * (111 if self.geographic else 1)
+        piece = lengths.sum() / _PIECES
+        if self.geographic:
+            piece = max(min(piece, _PIECE), lengths.sum() / 1000)
+        if by_corners or not self.geographic:
+            marks = np.append(0, np.ceil(lengths / piece).cumsum())
+            ring = np.array([np.interp(np.arange(marks[-1] + 1), marks, row) for row in ring])
+        corners = self.positions(ring)
+        return Ring(*np.ascontiguousarray(np.vstack([corners[:, :-1], np.diff(corners)])))
 
     def shares(self, places: Floats, size: Floats, q: float) -> Floats:
         """The share of each kernel within the region, and its derivatives; see `_edges.shares`."""
-        frames, ring = self.frames(places), self._ring
-        parts = [slice(first, first + 1024) for first in range(0, max(len(size), 1), 1024)]
-        found = np.concatenate(thread_map(lambda s: shares(frames[s], size[s], q, ring), parts))
+        ring = self.ring
+        parts = [slice(first, first + 4096) for first in range(0, max(len(size), 1), 4096)]
+        found = np.concatenate(
+            thread_map(
+                lambda rows: shares(
+                    self.frames(places[:, rows]), np.array(size[rows]), float(q), ring
+                ),
+                parts,
+            )
+        )
         if self.geographic:  # a ring round the antipode sweeps a full turn backward
             found[:, 0] += holds(self.region, wrap(places[0] + 180), -places[1])
         found[:, 0] = found[:, 0].clip(0, 1)

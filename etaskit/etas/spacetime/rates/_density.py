@@ -5,15 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from etaskit._numerics.internal import LN2, VECTORISED, compiled, halve
-from etaskit._support.internal import Floats, storable, thread_map
-from etaskit.etas.spacetime._events import Events
-from etaskit.etas.spacetime._pairs import Points
-from etaskit.etas.spacetime._surface import Surface
+from etaskit._support.internal import Floats, storable, thread_count
+from etaskit.etas.spacetime.rates._events import Events
+from etaskit.etas.spacetime.sums._gaussians import GaussianSums
+from etaskit.etas.spacetime.sums._pairs import Points
+from etaskit.etas.spacetime.sums._surface import Surface
 
 _NEIGHBOURS = (2, 3, 5, 8, 12, 20, 30, 50, 80, 130, 200)
-_REACH = 6.5  # bandwidths, beyond which lies 7e-10 of a Gaussian kernel
-_SAME_TIME = 1e-9  # days; more than a change of origin can move a time by rounding
 
 
 @storable("Density")
@@ -31,19 +29,10 @@ class Density:
     def __repr__(self) -> str:
         return f"<{len(self.weight):,} kernels>"
 
-    def kernels_at(self, surface: Surface, points: Points) -> Floats:
+    def kernels_at(self, surface: Surface, points: GaussianSums) -> Floats:
         """The density at `points`, without the floor."""
-        centres = surface.positions(self.places)
-        widest_first = np.argsort(-centres.std(axis=1))
-        kernels = Points(np.array(self.t), *np.ascontiguousarray(centres[widest_first]))
-        turned = Points(points.t, *points.positions.T[widest_first])
-        order, out = np.argsort(turned.x), np.zeros(len(points.t))
-        found = thread_map(
-            lambda rows: _gaussians(kernels, self.bandwidth, self.weight, turned.take(rows)),
-            np.array_split(order, len(order) // 4096 + 2),
-        )
-        out[order] = np.concatenate(found)
-        return out
+        centres = Points(np.array(self.t), *np.ascontiguousarray(surface.positions(self.places)))
+        return points.at(centres, np.array(self.bandwidth), np.array(self.weight))
 
     def draw(self, surface: Surface, count: int, rng: np.random.Generator) -> Floats:
         """Places in the region."""
@@ -65,12 +54,14 @@ class Smoother:
 
         self.events, self.min_bandwidth, self.leave_one_out = events, min_bandwidth, leave_one_out
         self.tree, self.even = KDTree(events.points.positions), 1 / events.surface.region.area
-        self.floor = 0.05 * leave_one_out
+        self.floor, self.points = 0.05 * leave_one_out, GaussianSums(events.points)
 
     def use(self, neighbours: int) -> None:
         """Set each bandwidth to the distance of this neighbour."""
         events = self.events
-        reach = self.tree.query(self.tree.data, [min(neighbours + 1, len(events.t))])[0][:, 0]
+        reach = self.tree.query(
+            self.tree.data, [min(neighbours + 1, len(events.t))], workers=thread_count()
+        )[0][:, 0]
         self.bandwidth = np.maximum(reach, self.min_bandwidth)
         self.share = events.surface.shares(events.places, 2 * self.bandwidth**2, 0.0)[:, 0]
 
@@ -84,18 +75,40 @@ class Smoother:
             weight=probability * (1 - self.floor) / max(float(probability @ self.share), 1e-300),
             floor=self.floor,
         )
-        return density, density.kernels_at(events.surface, events.points) + self.floor * self.even
+        return density, self.values(density)
+
+    def values(self, density: Density) -> Floats:
+        """A density at each event."""
+        return density.kernels_at(self.events.surface, self.points) + density.floor * self.even
 
     def settle(self, at_events: Floats, mu: float, triggered: Floats) -> tuple[Density, Floats]:
         """Alternate declustering and smoothing a few times, for one triggered rate."""
         rows = self.events.targets
         for _ in range(4):
-            probability = (mu * at_events + 1e-300) / (mu * at_events + triggered + 1e-300)
             if self.leave_one_out and np.ptp(at_events):
-                evenly = probability[rows] @ (self.floor * self.even / at_events[rows])
-                self.floor = float(np.clip(evenly / probability[rows].sum(), 1e-3, 0.999))
-            density, at_events = self.estimate(probability)
+                kernels = np.maximum(at_events[rows] - self.floor * self.even, 0) / (1 - self.floor)
+                self.floor = self._best_floor(kernels, triggered[rows] / mu)
+            density, at_events = self.estimate(
+                (mu * at_events + 1e-300) / (mu * at_events + triggered + 1e-300)
+            )
         return density, at_events
+
+    def _best_floor(self, kernels: Floats, triggered: Floats) -> float:
+        """The floor with the best likelihood. `triggered` is in units of mu."""
+        from scipy.optimize import brentq
+
+        def surplus(floor: float) -> float:
+            density = floor * self.even + (1 - floor) * kernels
+            return float(np.sum((self.even - density) / (density + triggered + 1e-300)))
+
+        low, high = 1e-3, 0.999
+        return (
+            low
+            if surplus(low) <= 0
+            else high
+            if surplus(high) >= 0
+            else brentq(surplus, low, high, xtol=1e-7)
+        )
 
     def choose(self, mu: float, triggered: Floats) -> int:
         """The number of neighbours with the best likelihood, searched upward until it falls."""
@@ -107,27 +120,3 @@ class Smoother:
             if len(scores) > np.argmax(scores) + 2:
                 break
         return _NEIGHBOURS[int(np.argmax(scores))]
-
-
-@compiled(fastmath=VECTORISED)
-def _gaussians(kernels: Points, bandwidth: Floats, weight: Floats, points: Points) -> Floats:
-    """Sum the kernels at points that are sorted by x. A kernel adds nothing at its own time."""
-    out = np.zeros(len(points.t))
-    for k in range(len(weight)):
-        when, x0, y0, z0, width = (
-            kernels.t[k],
-            kernels.x[k],
-            kernels.y[k],
-            kernels.z[k],
-            bandwidth[k],
-        )
-        near = slice(
-            np.searchsorted(points.x, x0 - _REACH * width),
-            np.searchsorted(points.x, x0 + _REACH * width),
-        )
-        t, x, y, z, part = points.t[near], points.x[near], points.y[near], points.z[near], out[near]
-        peak, steepness = weight[k] / (2 * np.pi * width**2), 1 / (2 * LN2 * width**2)
-        for i in range(len(part)):
-            height, _ = halve(((x[i] - x0) ** 2 + (y[i] - y0) ** 2 + (z[i] - z0) ** 2) * steepness)
-            part[i] += peak * height if abs(t[i] - when) > _SAME_TIME else 0.0
-    return out

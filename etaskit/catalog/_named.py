@@ -3,15 +3,13 @@
 import datetime
 import numbers
 import re
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from etaskit._support.internal import InputError
-from etaskit.catalog import Catalog
-from etaskit.catalog.internal import axis_of
+from etaskit.catalog._catalog import Catalog, axis_of
 
 _SECOND = 1 / 86400
 
@@ -70,14 +68,6 @@ def _example(catalog: Catalog) -> str:
     return (
         f"; the largest event's id is {catalog['event_id'].iloc[catalog['magnitude'].argmax()]!r}"
     )
-
-
-def as_names(given: object) -> tuple[object, ...]:
-    """One name or several, as a tuple."""
-    names = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
-    if not names:
-        raise InputError("mainshocks= is empty; name an event by its id or time, or leave it out")
-    return names
 
 
 def _as_instant(name: object) -> Any:

@@ -1,0 +1,240 @@
+"""The likelihood of a space-time model with any of the further options.
+
+With lambda for the plain rate at a time and place, and G for what `_regional` adds to its logarithm::
+
+    ln L = sum_j (ln lambda_j + G_j) - expected count
+
+The derivatives of lambda are exact, and cost one walk of the tree. G and the count are cheap, so theirs
+are finite differences. The sum of each event's gradient times itself is the Fisher information, which
+stands in for the Hessian.
+
+A rate correction could take over the whole scale of the rate, and leave mu and A without meaning. So the
+search also scores the uncorrected count as a Poisson mean, and puts a unit normal prior on each weight.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+import numpy as np
+
+from etaskit._numerics.internal import Coordinates, Optimum, Point, Secant, Variable
+from etaskit._support.internal import Floats, Record, Tick, thread_map
+from etaskit.etas.core._model import with_parameters
+from etaskit.etas.spacetime.fitting._objective import Likelihood
+from etaskit.etas.spacetime.rates._correction import N_SIGNS
+from etaskit.etas.spacetime.rates._credits import Credits, Usual, credit
+from etaskit.etas.spacetime.rates._events import Events
+from etaskit.etas.spacetime.rates._field import Field, Layout
+from etaskit.etas.spacetime.rates._regional import (
+    Timeline,
+    field_of,
+    reshaping_scores,
+    stands_for,
+)
+from etaskit.etas.spacetime.rates._terms import Terms
+from etaskit.etas.spacetime.sums._beads import BEAD_TERMS
+from etaskit.etas.spacetime.sums._cell_rates import ALL_SLOPES
+from etaskit.etas.spacetime.sums._tree import TreeSums, bias_of
+
+_STEP = 1e-6  # of the finite differences, in the coordinates of the search
+_DENSITY = 0.8  # quadrature nodes to an e-fold of time
+_Rules: TypeAlias = Mapping[str, Mapping[str, float]]  # each variable's slope, as a sum of others
+WEIGHTS = tuple(Variable(f"weight {k}", -20, 20, 0.5) for k in range(N_SIGNS))
+
+
+class ExtendedLikelihood(Likelihood):
+    """With a correction, the `WEIGHTS` follow the other variables."""
+
+    def __init__(
+        self, events: Events, template: Terms, space: Coordinates, tick: Tick = lambda: None
+    ) -> None:
+        self.named = len(space.names)
+        if template.correction is not None:
+            space = Coordinates(space.variables + WEIGHTS)
+        super().__init__(events, template, space, tick)
+        self.layout, self.data = Layout(events, template), events.in_region()
+        self.timeline = Timeline(
+            self.layout, template, np.r_[events.start, self.data.target_times, events.end], _DENSITY
+        )
+        # Sequences learn from events before the period too, so the points may begin before the targets.
+        learning = (
+            self.layout.large.rows if self.layout.large and template.sequence_spread else slice(0)
+        )
+        self.rows = events.targets_since(events.t[learning].min(initial=events.start))
+        self.points, self.scored = (
+            events.points.take(self.rows),
+            slice(len(self.rows) - len(events.targets), None),
+        )
+        self.stands_for: Floats = np.ones(len(self.rows))
+        self.learnt = None if self.layout.learnt is None else self.layout.learnt.at(self.points)
+        self._secant = Secant()
+        self._seen: dict[bytes, tuple[Point, float]] = {}
+
+    def model(self, x: Floats) -> Terms:
+        values = self.space.to_params(x).tolist()
+        changes: Record = dict(zip(self.space.names[: self.named], values, strict=False))
+        if self.template.correction is not None:
+            changes["correction"] = replace(
+                self.template.correction, weights=tuple(values[self.named :])
+            )
+        return with_parameters(self.template, changes)
+
+    def refresh(self, x: Floats) -> None:
+        self.stands_for = stands_for(self.layout, self.model(x), self.points.t)
+        self._secant.forget_last()
+
+    def triggered(self, x: Floats) -> Floats:
+        field = field_of(self.layout, self.model(x))
+        return field.triggered(self.events.points, field.model.mu * self.density)
+
+    def final(self, best: Optimum) -> tuple[Optimum, float]:
+        point, penalty = self._seen[best.point.x.tobytes()]
+        return best._replace(point=point), penalty
+
+    def point(self, x: Floats) -> Point:
+        self.tick()
+        field, units = Field(self.layout, self.model(x)), self.space.slope(self.space.to_params(x))
+        scores, bias, credits = self._in_space(field, units[: self.named])
+        counts = self._add_in_time(field, credits, units, scores)
+        total = scores.sum(axis=1) + bias - counts[0]
+        value, gradient, information, penalty = total[0], total[1:], scores[1:] @ scores[1:].T, 0.0
+        if field.model.correction is not None:
+            count, by_count, targets = counts[1, 0], counts[1, 1:], self.data.targets
+            weights = np.append(np.zeros(self.named), field.model.correction.weights)
+            penalty = (
+                count - targets - targets * math.log(count / targets) + float(weights @ weights) / 2
+            )
+            gradient += (targets / count - 1) * by_count - weights * units
+            information += np.outer(by_count, by_count) * targets / count**2
+            information += np.diag(units**2 * (np.arange(len(x)) >= self.named))
+        point = Point(x, float(value - penalty), gradient, -information)
+        self._seen[x.tobytes()] = point, penalty
+        return self._secant.improved(point)
+
+    def _in_space(self, field: Field, units: Floats) -> tuple[Floats, Floats, Credits | None]:
+        """Each target's ln lambda and its gradient, as a column; the bias of their sum; the credits."""
+        model, sums = field.model, self.events.tree.sums(field.kernels)
+        others, credits = self._background(model, units), None
+        background = np.array(others[:, 0])
+        rules: _Rules = {
+            "A": {"ln A": 1 / model.A},
+            "p": {"p": 1, "ln A": -math.log(model.c)},
+            "D": {"ln D": 1 / model.D},
+            "q": {"q": 1, "ln A": 1 / (model.q - 1)},
+            "tau": {"decay": -(model.tau**-2)},
+        }
+        chain = self._chain(units, ALL_SLOPES, rules, value="ln A")
+        ordinary = sums.slopes(self.points, background) @ chain
+        if field.large is not None:
+            usual = self._usual(field, units)
+            credits, large = credit(
+                field.large, field.law, usual, self.points, others + ordinary, self.stands_for
+            )
+            others += large
+        points, background = self.points.take(self.scored), background[self.scored]
+        others, ordinary = others[self.scored], ordinary[self.scored]
+
+        def total(finer: TreeSums | None, rows: slice) -> Floats:
+            own = (
+                ordinary[rows]
+                if finer is None
+                else finer.slopes(points.take(rows), background[rows]) @ chain
+            )
+            return _logarithm(others[rows] + own).sum(axis=0)
+
+        scores, bias = (
+            np.zeros((1 + len(self.space.names), len(points.t))),
+            np.zeros(1 + len(self.space.names)),
+        )
+        scores[: 1 + self.named], bias[: 1 + self.named] = (
+            _logarithm(others + ordinary).T,
+            bias_of(total, sums),
+        )
+        return scores, bias, credits
+
+    def _add_in_time(
+        self, field: Field, credits: Credits | None, units: Floats, scores: Floats
+    ) -> Floats:
+        """Add G to the `scores`. Returns the count, corrected and not, each with its gradient."""
+        model, counts = field.model, np.zeros((2, len(scores)))
+
+        def measured(own: Field, signs: bool = False) -> tuple[Floats, Floats, Floats]:
+            rates = self.timeline.rates(own, model, signs)
+            gains = reshaping_scores(own.model, rates, self.data, bool(self.template.blind_time))
+            return (
+                gains,
+                np.array([rates.recorded_count[-1], rates.uncorrected_count[-1]]),
+                rates.signs,
+            )
+
+        def differentiate(k: int) -> None:
+            moved = credits and Credits._make(
+                each[:, :1] + _STEP * each[:, [1 + k]] for each in credits
+            )
+            other_gains, other_counts, _ = measured(self._nudged(field, k, units, moved))
+            scores[1 + k] += (other_gains - gains) / _STEP
+            counts[:, 1 + k] = (other_counts - own_counts) / _STEP
+
+        field.credits = credits
+        gains, own_counts, signs = measured(field, model.correction is not None)
+        scores[0], counts[:, 0] = scores[0] + gains, own_counts
+        if model.correction is not None:
+            np.multiply(signs[1:-2].T, units[self.named :, None], out=scores[1 + self.named :])
+            counts[0, 1 + self.named :] = signs[-1] * units[self.named :]
+        del signs
+        thread_map(differentiate, np.flatnonzero(self.space.free[: self.named]).tolist())
+        return counts
+
+    def _nudged(self, field: Field, k: int, units: Floats, credits: Credits | None = None) -> Field:
+        name = self.space.names[k]
+        value = getattr(field.model, name) + _STEP * units[k]
+        return field.nudged(
+            with_parameters(field.model, {name: min(value, 1) if name == "even_share" else value}),
+            credits,
+        )
+
+    def _chain(
+        self, units: Floats, slopes: Sequence[str], rules: _Rules, value: str = ""
+    ) -> Floats:
+        """The matrix from `slopes` to the one that is the `value`, and to the slope by each variable.
+
+        A variable with no rule has the slope of its own name.
+        """
+        columns = [
+            {value: 1},
+            *(rules.get(name, {name: 1}) for name in self.space.names[: self.named]),
+        ]
+        return np.array([[each.get(slope, 0) for each in columns] for slope in slopes]) * np.append(
+            1, units
+        )
+
+    def _background(self, model: Terms, units: Floats) -> Floats:
+        """For each point, the background's rate and its derivatives."""
+        shape, by_share = self.density[self.rows], np.zeros(len(self.rows))
+        if self.learnt is not None:
+            by_share = shape - self.learnt
+            shape = self.learnt + model.even_share * by_share
+        slopes = np.column_stack([model.mu * shape, shape, model.mu * by_share])
+        return slopes @ self._chain(units, ("rate", "mu", "even_share"), {}, value="rate")
+
+    def _usual(self, field: Field, units: Floats) -> Usual:
+        """What `credit` takes, with derivatives."""
+        here = field.usual_values()
+        moved = thread_map(
+            lambda k: self._nudged(field, k, units).usual_values(), range(self.named)
+        )
+        parts = [
+            np.concatenate([value, *((other[index] - value) / _STEP for other in moved)], axis=-1)
+            for index, value in enumerate(here[:-1])
+        ]
+        by_law = self._chain(units, BEAD_TERMS[2:], {"tau": {"decay": -(field.model.tau**-2)}})
+        return Usual._make([*parts, by_law])
+
+
+def _logarithm(rates: Floats) -> Floats:
+    """Rows of a rate and its derivatives, turned into the same for its logarithm."""
+    out = rates / rates[:, :1]
+    out[:, 0] = np.log(rates[:, 0])
+    return out
