@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import etaskit as ek
+from benchmarks.aftershocks import after_landers
 from benchmarks.measure import Row, data, seconds, short
 
 
@@ -39,4 +40,4 @@ def landers() -> Iterator[Row]:
     )
 
 
-CASES = (uncertainty, blind_time, landers)
+CASES = (uncertainty, blind_time, landers, after_landers)

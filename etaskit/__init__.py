@@ -22,7 +22,7 @@ from etaskit.etas import (
     fit_etas,
     fit_spacetime_etas,
 )
-from etaskit.forecasting import Forecast, forecast
+from etaskit.forecasting import Forecast, Replay, forecast, forecast_aftershocks, replay_forecasts
 from etaskit.foreshocks import (
     ROC,
     Calibration,
@@ -75,6 +75,7 @@ __all__ = [
     "Polygon",
     "Rectangle",
     "Region",
+    "Replay",
     "Score",
     "Sensitivity",
     "SpaceTimeETAS",
@@ -94,11 +95,13 @@ __all__ = [
     "fit_etas_grid",
     "fit_spacetime_etas",
     "forecast",
+    "forecast_aftershocks",
     "io",
     "load",
     "merge_catalogs",
     "physics",
     "read_catalog",
+    "replay_forecasts",
     "save",
     "scan_foreshocks",
     "scan_windows",

@@ -130,6 +130,13 @@ def test_scans_of_both_formats_serve_the_later_methods(tmp_path):
     assert "sees each box alone" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+def test_a_recommended_fit_and_an_aftershock_forecast_open_whole():
+    fit, forecast, replay, catalog = ek.load(SAMPLES / "forecasts-v2.etaskit")
+    assert fit.model.log_likelihood(fit.catalog) == pytest.approx(fit.log_likelihood)
+    assert forecast.number_test(catalog)["observed"][7] == replay.table["observed"][0]
+    assert forecast.by_magnitude.loc[(7, 3), "median"] == forecast.table["median"][7]
+
+
 def test_the_samples_hold_every_kind_of_result():
     import zipfile
 

@@ -11,6 +11,7 @@ from etaskit._numerics._newton import Optimum, Point, Walls, covariance, maximis
 from etaskit._numerics._omori import omori_integral, omori_quantile, tapered_integrals
 from etaskit._numerics._quadrature import quadrature
 from etaskit._numerics._secant import Secant
+from etaskit._numerics._tempering import temper
 from etaskit._numerics._triggering import Triggering, triggered
 from etaskit._numerics._window_sums import LagBins, running_sums, window_sums
 
@@ -42,6 +43,7 @@ __all__ = [
     "respond",
     "running_sums",
     "tapered_integrals",
+    "temper",
     "triggered",
     "window_sums",
 ]

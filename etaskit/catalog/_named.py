@@ -3,6 +3,7 @@
 import datetime
 import numbers
 import re
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -86,3 +87,11 @@ def _span(name: object) -> float:
         return min((period.end_time - period.start_time) / pd.Timedelta(days=1), 31)
     except (ValueError, OverflowError):
         return 0.0
+
+
+def as_names(given: object) -> tuple[object, ...]:
+    """One name or several, as a tuple."""
+    names = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
+    if not names:
+        raise InputError("mainshocks= is empty; name an event by its id or time, or leave it out")
+    return names

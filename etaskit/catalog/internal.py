@@ -18,7 +18,7 @@ from etaskit.catalog._cells import TEXT, as_numbers, as_text, cast_all, plain_nu
 from etaskit.catalog._columns import STANDARD, TEXTUAL, standardise
 from etaskit.catalog._curve import Curve, between_knots, curve_integral, draw_times, on_axis
 from etaskit.catalog._event_types import is_blast, quakeml_type
-from etaskit.catalog._named import named_row
+from etaskit.catalog._named import as_names, named_row
 from etaskit.catalog._parts import (
     coordinate_names,
     coordinates_of,
@@ -62,6 +62,7 @@ __all__ = [
     "Curve",
     "Period",
     "TimeAxis",
+    "as_names",
     "as_numbers",
     "as_stored",
     "as_text",

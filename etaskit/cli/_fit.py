@@ -39,6 +39,9 @@ def fit(
     background: Annotated[
         str, option("constant, spline or steps; with --spacetime uniform, adaptive or learning.")
     ] = "constant",
+    prior: Annotated[
+        str | None, option("A regime whose generic values steady a short catalog's fit.")
+    ] = None,
     spacetime: Annotated[bool, option("Fit the space-time model.", "--spacetime")] = False,
     region: Annotated[
         str | None, option("Its region, WEST,EAST,SOUTH,NORTH; by default the events' extent.")
@@ -57,6 +60,8 @@ def fit(
         )
     if not spacetime and (region or preset or taper or tolerance is not None):
         raise InputError("--region, --preset, --taper and --tolerance need --spacetime")
+    if spacetime and prior:
+        raise InputError("--prior serves only the temporal model")
     arguments, catalog = dict(locals()), read(files)
     first, last = instant(start, catalog), instant(end, catalog)
     result: Fit

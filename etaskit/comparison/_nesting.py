@@ -29,7 +29,7 @@ def ratio_test(simple: AnyFit, rich: AnyFit) -> tuple[float, int, float] | None:
 
 
 def _same_family(*fits: Fit) -> bool:
-    """Whether the fits have the same history, threshold, bounds and options, and no smoothed background."""
+    """Whether the fits have the same history, threshold, bounds and options, and no smoothing or prior."""
     first, second = (
         (
             type(fit),
@@ -41,7 +41,8 @@ def _same_family(*fits: Fit) -> bool:
         )
         for fit in fits
     )
-    return first == second and not any(settings_of(fit).smooths_background for fit in fits)
+    penalised = (settings_of(fit).smooths_background or fit.options.get("prior") for fit in fits)
+    return first == second and not any(penalised)
 
 
 def _held(fit: Fit) -> dict[str, float]:

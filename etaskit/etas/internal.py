@@ -2,6 +2,7 @@
 
 from etaskit.etas.core._belonging import (
     catalog_cautions,
+    fitted_period,
     has_seen,
     history_cautions,
     mismatch,
@@ -24,6 +25,7 @@ from etaskit.etas.core._model import (
 from etaskit.etas.core._new_events import NewEvents, joined
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.core._parameters import TEMPORAL, check_parameter, checked_values
+from etaskit.etas.core._priors import B_SPREAD, Generic, checked_regime, is_californian
 from etaskit.etas.core._process import Sequential
 from etaskit.etas.core._quick_cascade import QuickCascade
 from etaskit.etas.inference._plotting import LABELS
@@ -31,6 +33,9 @@ from etaskit.etas.inference._resampling import drawn_models
 from etaskit.etas.inference._samples import sample_cautions
 from etaskit.etas.spacetime._result import fit_spacetime
 from etaskit.etas.spacetime._settings import SPATIAL_BACKGROUNDS, SpaceTimeSettings
+from etaskit.etas.spacetime.rates._events import Events
+from etaskit.etas.spacetime.rates._ruptures import learnt_beads
+from etaskit.etas.spacetime.sums._raster import Raster
 from etaskit.etas.spacetime.sums._surface import Surface
 from etaskit.etas.temporal._open import fit_open, placeless
 from etaskit.etas.temporal._pooled import fit_pooled
@@ -38,32 +43,40 @@ from etaskit.etas.temporal._result import fit_temporal
 from etaskit.etas.temporal._settings import TemporalSettings
 
 __all__ = [
+    "B_SPREAD",
     "LABELS",
     "SPATIAL_BACKGROUNDS",
     "TEMPORAL",
     "Cascade",
     "CensoredCascade",
+    "Events",
     "Fit",
+    "Generic",
     "Model",
     "NewEvents",
     "Observations",
     "QuickCascade",
+    "Raster",
     "Sequential",
     "SpaceTimeSettings",
     "Surface",
     "TemporalSettings",
     "catalog_cautions",
     "check_parameter",
+    "checked_regime",
     "checked_values",
     "drawn_models",
     "fit_open",
     "fit_pooled",
     "fit_spacetime",
     "fit_temporal",
+    "fitted_period",
     "has_seen",
     "history_cautions",
     "in_days_of",
+    "is_californian",
     "joined",
+    "learnt_beads",
     "magnitude_law",
     "mismatch",
     "misses_events",

@@ -16,11 +16,9 @@ from etaskit._support.internal import (
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import (
     Period,
-    axis_of,
-    covered,
     essentials,
-    history_of,
     require_catalog,
+    take,
     window_of,
 )
 from etaskit.etas import ParameterSamples
@@ -43,12 +41,12 @@ from etaskit.etas.internal import (
     threshold_cautions,
     with_parameters,
 )
+from etaskit.forecasting._frame import RECENT_EVENTS, history_until, lags_and_horizons
 from etaskit.forecasting._result import Forecast
 from etaskit.forecasting._runs import BATCH, MAX_KEPT_EVENTS, Plan, Task
 from etaskit.magnitudes.internal import LN10, Threshold, estimate_beta
 
-_RECENT = 200  # events of the history, by which a forecast knows its catalog again
-_HORIZONS = (1.0, 7.0, 30.0, 365.0)
+_ITS_OWN = 3.0  # magnitudes above mc, from which an event's sequence swamps all else for days
 
 
 def forecast(
@@ -68,6 +66,8 @@ def forecast(
     progress: bool = True,
 ) -> Forecast:
     """Simulate what may follow a catalog.
+
+    Just after a large earthquake, use `forecast_aftershocks` instead.
 
     The forecast is of all events at or above the model's mc, whether they would be recorded or not.
     If the model misses events, the result also counts the recorded ones, and is tested on those.
@@ -106,7 +106,7 @@ def forecast(
     keep = (
         model.region is not None if keep_events is None else checks.flag("keep_events", keep_events)
     )
-    history, cautions = _history(model, catalog, Period(first, first + days), limit)
+    history, cautions = history_until(catalog, Period(first, first + days), model.mu, limit)
     cautions += threshold_cautions(model, history) + rounding_cautions(model, history)
     if isinstance(fit, Fit):
         cautions += catalog_cautions(fit, catalog) or history_cautions(
@@ -117,11 +117,12 @@ def forecast(
                 "the fit has seen the period that it is to forecast, which flatters any test of it; "
                 "fit with end= at the forecast's start"
             )
+        cautions += _known_failures(fit, history, first, uncertainty is not False)
     if isinstance(uncertainty, ParameterSamples):
         cautions += sample_cautions(uncertainty, model)
     warn_of(cautions)
 
-    random, horizons = checks.generator(rng), (*(h for h in _HORIZONS if h < days), days)
+    random, (lags, horizons) = checks.generator(rng), lags_and_horizons(days)
     sizes = np.diff(np.append(np.arange(0, runs, BATCH), runs)).tolist()
     models = [in_days_of(each, catalog) for each in _models(fit, uncertainty, len(sizes), random)]
     triggers = essentials(history).select(min_magnitude=model.mc)
@@ -132,7 +133,8 @@ def forecast(
         law=magnitude_law(
             model, _b_value(model, history) if b_value is None else b_value, max_magnitude
         ),
-        lags=np.union1d(np.linspace(0, days, 41)[1:], horizons),
+        lags=lags,
+        horizons=np.array(horizons),
         thinned=any(map(misses_events, models)),
         max_events=limit,
         max_kept=keep * MAX_KEPT_EVENTS // len(sizes),
@@ -163,33 +165,38 @@ def forecast(
         b_value=plan.law.b_value if b_value is None else float(b_value),
         max_magnitude=plan.law.largest,
         stopped=len(stops),
+        _above=np.concatenate([batch.above for batch in batches]),
         events=pd.concat(kept, ignore_index=True) if kept else None,
-        _recent=process_of(model, history).scored_times(window_of(history).period())[-_RECENT:]
+        _recent=process_of(model, history).scored_times(window_of(history).period())[
+            -RECENT_EVENTS:
+        ]
         - first,
         cautions=(*cautions, *_growth_cautions(model, plan, stops, runs)),
     )
 
 
-def _history(
-    model: Model, catalog: Catalog, period: Period, limit: int
-) -> tuple[Catalog, list[str]]:
-    """The events up to the start, in the window that was observed; and a caution if that is short."""
-    axis, start = axis_of(catalog), period.start
-    if not start + 1e-6 * period.duration > start:
-        raise InputError(f"start, day {start:g}, is too far from day 0 for so short a duration")
-    if start < covered(catalog, period).start:
-        caution = f"the catalog begins after the start, {axis.describe_day(start)}, so no history triggers"
-        return history_of(catalog, start), [caution]
-    known = covered(catalog, Period(start - period.duration, start)).end
-    if known == start:
-        return history_of(catalog, start, inclusive=True), []
-    gap = f"the catalog ends {start - known:g} days before the start"
-    if model.mu * (start - known) > limit:
-        raise InputError(f"{gap}, which is too long to simulate; check start=")
-    return catalog, [
-        f"{gap}, so that time is simulated too; if it was observed and had no events, say so with "
-        "ek.Catalog(table, end=)"
-    ]
+def _known_failures(fit: Fit, history: Catalog, start: float, uncertain: bool) -> list[str]:
+    """Cautions where one set of parameters is known to give a range that is far too narrow."""
+    model, t = fit.model, history["t"].to_numpy()
+    recent = np.arange(np.searchsorted(t, start - 7), len(t))
+    recent = (
+        recent if model.region is None else recent[model.region.contains(take(history, recent))]
+    )
+    largest = history["magnitude"].to_numpy()[recent].max(initial=-np.inf)
+    if largest >= model.mc + _ITS_OWN and not getattr(model, "sequence_spread", 0):
+        return [
+            f"an M{largest:.3g} came in the last 7 days. Sequences differ severalfold in productivity, "
+            "and early aftershocks are missed, so this range is likely too narrow; use "
+            "ek.forecast_aftershocks"
+        ]
+    if not fit.options.get("prior") and (
+        fit.end - fit.start < 30 or (fit.n_events < 100 and not uncertain)
+    ):
+        return [
+            f"{fit.n_events:,} events in {fit.end - fit.start:.3g} days cannot fix the parameters well "
+            "enough to forecast; use ek.forecast_aftershocks, or fit with prior= and pass uncertainty=True"
+        ]
+    return []
 
 
 def _growth_cautions(model: Model, plan: Plan, stops: Floats, runs: int) -> list[str]:

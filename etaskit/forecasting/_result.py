@@ -22,13 +22,14 @@ from etaskit._support.internal import (
     warn,
     warn_of,
 )
-from etaskit.catalog import Catalog
+from etaskit.catalog import Catalog, Region
 from etaskit.catalog.internal import (
     Period,
     TimeAxis,
     at_least,
     axis_of,
     covered,
+    essentials,
     is_geographic,
     require_catalog,
 )
@@ -43,16 +44,29 @@ from etaskit.etas.internal import (
 )
 from etaskit.forecasting import _plotting
 from etaskit.forecasting._csep import write_catalogs, write_grid
+from etaskit.forecasting._frame import counted_magnitudes
 from etaskit.magnitudes.internal import MagnitudeLaw
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@storable("Mainshock")
+@dataclass(frozen=True, kw_only=True)
+class Mainshock:
+    """What an aftershock forecast follows, how many `aftershocks` it had seen, and how it was made."""
+
+    t: float
+    magnitude: float
+    aftershocks: int
+    method: str
+    prior: str
+
+
 @storable("Forecast")
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Forecast(Displayed):
-    """What `forecast` simulated.
+    """What `forecast` or `forecast_aftershocks` simulated.
 
     Attributes
     ----------
@@ -75,6 +89,12 @@ class Forecast(Displayed):
         Every event with its ``run``, if they were kept. If the model misses events, ``recorded``
         says which it would see.
     cautions : tuple of str
+    region : Region or None
+        Where an aftershock forecast counts events.
+    mainshock : optional
+        For an aftershock forecast, the mainshock's ``t`` and ``magnitude``.
+    parameters : pandas.DataFrame or None
+        Its draws from the posterior. `model` then holds only their medians.
     """
 
     counts: Integers
@@ -90,6 +110,10 @@ class Forecast(Displayed):
     events: pd.DataFrame | None
     recorded: Integers | None = None
     cautions: tuple[str, ...] = ()
+    region: Region | None = None
+    mainshock: Mainshock | None = None
+    parameters: pd.DataFrame | None = None
+    _above: Integers | None = None  # counts by run, horizon and magnitude
     _recent: Floats | None = None  # the lags of the history's last events
 
     @property
@@ -111,6 +135,38 @@ class Forecast(Displayed):
                 "high": high,
             },
             index,
+        )
+
+    @property
+    def by_magnitude(self) -> pd.DataFrame:
+        """For each horizon and magnitude: the chance of an event that large, and their number.
+
+        The columns are ``probability``, and the ``median`` count with its 95% ``low`` and ``high``.
+        """
+        if self._above is None:
+            raise InputError(
+                "this forecast, from an earlier release, has no counts by magnitude; make it again"
+            )
+        index = pd.MultiIndex.from_product(
+            [self.horizons, counted_magnitudes(self._law)], names=["days", "magnitude"]
+        )
+        above = self._above.copy()
+        above[..., 0] = self.counts[:, self._index[1]]
+        above = above.reshape(len(above), -1)
+        median, low, high = np.quantile(above, [0.5, 0.025, 0.975], axis=0, method="inverted_cdf")
+        return pd.DataFrame(
+            {"probability": (above > 0).mean(axis=0), "median": median, "low": low, "high": high},
+            index,
+        )
+
+    @property
+    def chance_of_larger(self) -> pd.Series:
+        """The chance of an event larger than the mainshock, within each horizon."""
+        if self.mainshock is None:
+            raise InputError("this forecast has no mainshock; use probabilities(magnitudes=[...])")
+        index, columns = self._index
+        return pd.Series(
+            (self.largest[:, columns] > self.mainshock.magnitude).mean(axis=0), index, name="larger"
         )
 
     def probabilities(
@@ -183,7 +239,12 @@ class Forecast(Displayed):
                 f"the catalog begins {first - zero:g} days after the forecast, so it cannot give the "
                 "counts; if that time was observed and had no events, say so with ek.Catalog(table, start=)"
             )
-        warn_of(threshold_cautions(self.model, catalog) or self._other_data(catalog, zero))
+        cautions = threshold_cautions(self.model, catalog)
+        if self.region is not None:
+            catalog = (
+                essentials(catalog).select(min_magnitude=self.model.mc).select(region=self.region)
+            )
+        warn_of(cautions or self._other_data(catalog, zero))
         t = process_of(self.model, catalog).scored_times(Period(zero, max(zero, catalog.end)))
         lags = self.lags[zero + self.lags <= catalog.end + 1e-9]
         # A change of origin moves a time by rounding, which must not bring in an event at the start.
@@ -240,7 +301,7 @@ class Forecast(Displayed):
         """
         if self.events is None:
             raise InputError("CSEP needs the simulated events; forecast with keep_events=True")
-        region, runs = self.model.region, len(self._recordable)
+        region, runs = self.region or self.model.region, len(self._recordable)
         if cell_size is None:
             write_catalogs(self.events, runs, self.origin, path)
         elif region is None or not is_geographic(region):
@@ -256,8 +317,49 @@ class Forecast(Displayed):
             self.counts if observed is None else self._recordable,
             None if observed is None else self._observed(observed),
             self.model.mc,
+            self._issued,
             ax,
         )
+
+    def plot_map(
+        self, ax: Axes | None = None, *, days: float | None = None, observed: Catalog | None = None
+    ) -> Axes:
+        """Draw the expected number of events in each km2 within `days`, by default the whole duration.
+
+        It needs events with places: from a space-time model, or from `forecast_aftershocks` with
+        ``keep_events=True``. The events that were `observed` in that time are drawn on top.
+        """
+        region = self.region or self.model.region
+        if self.events is None or region is None:
+            raise InputError(
+                "a map needs simulated places; use a space-time fit or a region, with keep_events=True"
+            )
+        days = (
+            self.horizons[-1]
+            if days is None
+            else checks.number("days", days, above=0, at_most=self.horizons[-1])
+        )
+        seen = None
+        if observed is not None:
+            zero = self.start + axis_of(require_catalog(observed)).shift_from(
+                TimeAxis.from_origin(self.origin)
+            )
+            seen = observed.select(min_magnitude=self.model.mc).select(region=region).events
+            seen = seen[(seen["t"] > zero) & (seen["t"] <= zero + days)]
+        title = f"M ≥ {self.model.mc:g} in the {days:g} days from {self._issued}"
+        return _plotting.rate_map(
+            self.events[self.events["t"] <= self.start + days],
+            len(self.counts),
+            region,
+            seen,
+            title,
+            ax,
+        )
+
+    @property
+    def _issued(self) -> str:
+        when = TimeAxis.from_origin(self.origin).describe_day(self.start)
+        return when if self.origin is None else f"{when[:16]} UTC"
 
     def _summary(self) -> Summary:
         width = self.model.bin_width
@@ -277,9 +379,30 @@ class Forecast(Displayed):
             facts["counts"] = (
                 f"of all events; {self.recorded[:, -1].mean():.4g} would be recorded, on average"
             )
+        if self.mainshock is not None:
+            return self._as_an_agency_would(self.mainshock, facts)
         stopped = [f"{self.stopped:,} runs passed max_events, so the means are too low"] * bool(
             self.stopped
         )
         return Summary(
             "Forecast", facts, self.table.join(self.probabilities()), self.cautions or stopped
         )
+
+    def _as_an_agency_would(self, mainshock: Mainshock, facts: dict[str, str]) -> Summary:
+        larger = (
+            f"{chance:.1%} in {days:g} day{'s' * (days != 1)}"
+            for days, chance in self.chance_of_larger.items()
+        )
+        name = "ETAS" if mainshock.method == "etas" else "Reasenberg-Jones"
+        ratio = np.median(self._recordable[:, -1]) / max(float(np.median(self.counts[:, -1])), 1e-9)
+        lag = self.start - mainshock.t
+        own = {
+            "issued": f"{self._issued}, {lag:.3g} days after the M{mainshock.magnitude:.3g}",
+            "model": f"{name}, from the prior of {mainshock.prior} and {mainshock.aftershocks:,} aftershocks",
+            "region": "the whole catalog" if self.region is None else repr(self.region)[:100],
+            "runs": facts["runs"],
+            "counts": "of all events"
+            + f"; about {ratio:.0%} of the smallest would be recorded" * bool(0 < ratio < 0.995),
+            "chance of a larger event": ", ".join(larger),
+        }
+        return Summary("Aftershock forecast", own, self.by_magnitude.round(4), self.cautions)

@@ -1,5 +1,6 @@
 """Simulating a batch of a forecast's runs: the unit of its parallel work."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -19,6 +20,7 @@ from etaskit.etas.internal import (
     process_of,
     recorded,
 )
+from etaskit.forecasting._frame import counted_magnitudes, unrounded_levels
 from etaskit.magnitudes.internal import MagnitudeLaw
 
 BATCH = 100  # runs that share one task, and one draw of the parameters
@@ -39,6 +41,7 @@ class Batch(NamedTuple):
     counts: Integers
     recorded: Integers | None
     largest: Floats
+    above: Integers
     horizons: Floats  # the lags at which runs were stopped
     events: pd.DataFrame | None
 
@@ -52,6 +55,7 @@ class Plan:
     start: float
     law: MagnitudeLaw
     lags: Floats
+    horizons: Floats
     thinned: bool  # whether to count the recorded events too
     max_events: int  # in a run
     max_kept: int  # in a batch; 0 keeps only counts
@@ -99,6 +103,7 @@ class Plan:
             if seen is None
             else self._running(t[seen], unrounded[seen], run[seen], passed)[0],
             largest=largest,
+            above=self._by_magnitude(t, unrounded, run, runs),
             horizons=horizon[stopped] - self.start,
             events=self._kept(pd.DataFrame(events)) if self.max_kept else None,
         )
@@ -111,6 +116,17 @@ class Plan:
         _tally(t, magnitude, run, self.start + self.lags, counts, largest)
         counts = np.maximum(counts.cumsum(axis=1), passed * (self.max_events + 1))
         return counts.astype(np.int32), np.maximum.accumulate(largest, axis=1).astype(np.float32)
+
+    def _by_magnitude(self, t: Floats, magnitude: Floats, run: Integers, runs: int) -> Integers:
+        """For each run, horizon and counted magnitude, the events so far that reach it."""
+        levels = unrounded_levels(self.law, counted_magnitudes(self.law))
+        shape = (runs, len(self.horizons), len(levels))
+        horizon = np.searchsorted(self.start + self.horizons[:-1], t)
+        cells = np.ravel_multi_index(
+            (run, horizon, np.searchsorted(levels, magnitude, "right") - 1), shape
+        )
+        counts = np.bincount(cells, minlength=math.prod(shape)).reshape(shape)
+        return counts[..., ::-1].cumsum(axis=2)[..., ::-1].cumsum(axis=1, dtype=np.int32)
 
     def _recorded(self, model: Model, new: NewEvents, rng: np.random.Generator) -> Booleans:
         """Which events would be recorded. The last of the history can hide the first of a run."""

@@ -20,11 +20,11 @@ from etaskit._support.internal import (
     storable,
 )
 from etaskit.catalog import Catalog
+from etaskit.catalog.internal import as_names
 from etaskit.etas.internal import Fit
 from etaskit.foreshocks.report._content import Report
 from etaskit.foreshocks.report._page import write_report
 from etaskit.foreshocks.selection._local import LocalCatalog
-from etaskit.foreshocks.selection._rule import as_names
 from etaskit.foreshocks.testing._findings import Findings
 from etaskit.foreshocks.testing._rivals import RIVALS
 from etaskit.foreshocks.testing._roc import ROC

@@ -1,6 +1,6 @@
 """What this package lends to the others. Unlike the names for users, these are no promise."""
 
-from etaskit.magnitudes._binning import Grid, detect_grid, rounding_of
+from etaskit.magnitudes._binning import CONTINUOUS, Grid, detect_grid, rounding_of
 from etaskit.magnitudes._completeness import MIN_EVENTS
 from etaskit.magnitudes._kernels import next_reaching
 from etaskit.magnitudes._law import LN10, MagnitudeLaw, beta_from_mean, estimate_beta
@@ -9,6 +9,7 @@ from etaskit.magnitudes._scaling import LENGTH_AT_ZERO, LENGTH_SLOPE, rupture_le
 from etaskit.magnitudes._threshold import Completeness, Threshold, cut_above_mc, fading_near_mc
 
 __all__ = [
+    "CONTINUOUS",
     "LENGTH_AT_ZERO",
     "LENGTH_SLOPE",
     "LN10",

@@ -111,7 +111,7 @@ def test_simulate_and_recover(name):
             if name != "changing mc"
             else None
         )
-        assert plain is None or fit.log_likelihood > plain.log_likelihood + 8
+        assert plain is None or fit.aic < plain.aic
 
 
 def test_a_correction_is_recovered():

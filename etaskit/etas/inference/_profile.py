@@ -31,8 +31,10 @@ def profile(fit: Fit, level: float) -> pd.DataFrame:
 def _objective(fit: Fit) -> float:
     """What the search maximised."""
     smoothing = smoothing_of(fit)
-    return fit.log_likelihood - (
-        fit.options.get("penalty", 0) if smoothing is None else smoothing.penalty
+    return (
+        fit.log_likelihood
+        - fit.options.get("penalty", 0)
+        - (0 if smoothing is None else smoothing.penalty)
     )
 
 

@@ -13,6 +13,7 @@ from etaskit.catalog.internal import Curve
 from etaskit.etas.core._fit import Smoothing
 from etaskit.etas.core._maximum import Maximum
 from etaskit.etas.core._observations import Observations
+from etaskit.etas.core._priors import with_prior
 from etaskit.etas.temporal._changing_mc import ChangingMcLikelihood
 from etaskit.etas.temporal._extended import ExtendedLikelihood
 from etaskit.etas.temporal._knots import background_basis, days_by_knot
@@ -54,13 +55,16 @@ def fit_extended(
         if data.threshold.steps is None
         else ChangingMcLikelihood(data, basis, law)
     )
+    prior = settings.generic(data.threshold.mc)
+    names = [*(f"knot {k}" for k in range(knots)), *unfolded.names[knots:]]
     differences = np.diff(np.eye(knots, len(x)), axis=0)
     roughness, stiffness = differences.T @ differences, settings.smoothness or 10.0
 
     @np.errstate(all="ignore")
     def penalised(x: Floats) -> Point:
         tick()
-        _, value, gradient, hessian = unfolded.searched(x, likelihood(unfolded.to_params(x)))
+        point = likelihood(unfolded.to_params(x))
+        _, value, gradient, hessian = unfolded.searched(x, with_prior(point, names, prior))
         pull = stiffness * roughness @ x
         return Point(
             x, value - float(pull @ x) / 2, gradient - pull, hessian - stiffness * roughness

@@ -24,6 +24,7 @@ def fit_etas(
     background: str = "constant",
     knots: int | Sequence[Instant] | None = None,
     smoothness: float | None = None,
+    prior: str | None = None,
     max_iterations: int = 500,
     progress: bool = True,
 ) -> ETASFit:
@@ -58,6 +59,9 @@ def fit_etas(
         Of a varying background. By default one for each 15 events, and at most 150.
     smoothness : float, optional
         Weight on the squared changes of ln(rate) between knots. By default the data choose it.
+    prior : str, optional
+        A tectonic regime, as for `forecast_aftershocks`, such as ``"global"`` or ``"california"``. Its
+        generic values then steady A, alpha, c and p where the events are too few to fix them.
     max_iterations : int
         Limit on Newton steps or accelerated EM cycles, from each starting point.
     progress : bool

@@ -95,9 +95,17 @@ class ETASFit(FitWithInference):
 
         Within the fit's bounds, the prior is flat in alpha, p and b, and in the logarithms of mu,
         A, c and the blind time. It flattens out below a hundredth of an event for mu, and below
-        0.01 s for the blind time. `log_prior`, a function of a dict of parameters, multiplies it.
+        0.01 s for the blind time. `log_prior`, a function of a dict of parameters, multiplies it, and so
+        does the fit's own ``prior``.
         """
-        return posterior(self, effective_size, log_prior, rng, progress)
+        generic = self._settings().generic(self.model.mc)
+
+        def both(params: dict[str, float]) -> float:
+            return (log_prior(params) if log_prior else 0) + (
+                generic.log_density(params).value if generic else 0
+            )
+
+        return posterior(self, effective_size, both, rng, progress)
 
     def plot(self, ax: Any = None) -> list[Axes]:
         """Draw observed and expected counts, the residuals with their bands, and the gaps.
@@ -131,6 +139,8 @@ class ETASFit(FitWithInference):
         facts = {
             "events": f"{self.n_events:,} with M >= {threshold}",
         }
+        if prior := self._settings().prior:
+            facts["prior"] = f"generic, for {prior}; the estimates are the posterior's peak"
         if smoothing := smoothing_of(self):
             facts["background"] = (
                 f"varies, with {smoothing.parameters:.1f} effective parameters; mu is its mean"
@@ -170,7 +180,9 @@ def fit_result(
 ) -> Result:
     """Put a fit of this `kind` together."""
     best, _, smoothing = found
-    log_likelihood = best.log_likelihood
+    prior = settings.generic(model.mc)
+    penalty = 0.0 if prior is None else -prior.log_density(best.values).value
+    log_likelihood = best.log_likelihood + penalty
     if model.blind_time:  # the search's own quadrature is coarser than the model's
         log_likelihood = process_of(model, catalog).log_likelihood(data.period)
     return kind(
@@ -187,5 +199,7 @@ def fit_result(
         start=data.start,
         end=data.end,
         catalog=catalog,
-        options=settings.record() | ({"background_fit": smoothing.record()} if smoothing else {}),
+        options=settings.record()
+        | ({"penalty": penalty} if prior else {})
+        | ({"background_fit": smoothing.record()} if smoothing else {}),
     )

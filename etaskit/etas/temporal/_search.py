@@ -17,6 +17,7 @@ from etaskit._support.internal import Floats
 from etaskit.etas.core._maximum import ONE_PEAK, Maximum, require_finite
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.core._parameters import TEMPORAL
+from etaskit.etas.core._priors import with_prior
 from etaskit.etas.temporal._likelihood import Pass
 from etaskit.etas.temporal._m_step import expected_log_likelihood
 from etaskit.etas.temporal._settings import TemporalSettings
@@ -38,10 +39,10 @@ def find_maximum(
     The plain model is fitted, whatever else `settings` asks for. `data` sets the starting points.
     """
     space = Coordinates([settings.search_space(data.duration)[name] for name in TEMPORAL])
-    limit = settings.max_iterations
+    limit, prior = settings.max_iterations, settings.generic(data.threshold.mc)
 
     def objective(x: Floats) -> Point:
-        return space.searched(x, run(space.to_params(x)).point())
+        return space.searched(x, with_prior(run(space.to_params(x)).point(), TEMPORAL, prior))
 
     @np.errstate(all="ignore")  # a wild trial step may overflow; it is then rejected
     def climb(guess: Mapping[str, float]) -> Optimum:

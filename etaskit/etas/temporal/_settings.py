@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from etaskit._support.internal import InputError, Instant, checks
 from etaskit.catalog.internal import TimeAxis
 from etaskit.etas.core._parameters import BLIND, TEMPORAL, checked_values
+from etaskit.etas.core._priors import Generic, checked_regime
 from etaskit.etas.core._settings import FitSettings
 
 BACKGROUNDS = ("constant", "spline", "steps")
@@ -25,6 +26,7 @@ class TemporalSettings(FitSettings):
     background: str = "constant"
     knots: int | Sequence[Instant] | None = None
     smoothness: float | None = None
+    prior: str | None = None
 
     def __post_init__(self) -> None:
         checks.instance("incompleteness", self.incompleteness, bool)
@@ -37,6 +39,10 @@ class TemporalSettings(FitSettings):
         self._keep(initial=checked_values("initial", self.initial, TEMPORAL))
         if self.smoothness is not None:
             self._keep(smoothness=checks.number("smoothness", self.smoothness, above=0))
+        if self.prior is not None:
+            self._keep(prior=checked_regime(self.prior, "prior"))
+            if self.method == "em" or self.fixed.get("A") == 0:
+                raise InputError("prior= needs method='mle', and an A that is not fixed at 0")
         if self.fixed.get("A") == 0:
             self._keep(fixed={**_IDLE, **self.fixed})
 
@@ -47,6 +53,10 @@ class TemporalSettings(FitSettings):
     @property
     def smooths_background(self) -> bool:
         return self.background != "constant"
+
+    def generic(self, mc: float) -> Generic | None:
+        """The prior, if there is one."""
+        return None if self.prior is None else Generic.of(self.prior, mc)
 
     def in_days(self, axis: TimeAxis) -> Self:
         """The same options, with any dates turned into days."""

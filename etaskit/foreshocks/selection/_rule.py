@@ -1,14 +1,14 @@
 """Which events count as mainshocks."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
-from etaskit._support.internal import Floats, InputError, Instant, Settings, checks
+from etaskit._support.internal import Floats, Instant, Settings, checks
 from etaskit.catalog import Region
-from etaskit.catalog.internal import at_least, require_region
+from etaskit.catalog.internal import as_names, at_least, require_region
 from etaskit.magnitudes.internal import rupture_length
 
 
@@ -59,11 +59,3 @@ class MainshockRule(Settings):
     def anywhere(self) -> Self:
         """The same rule with no limits on place and time, for use on other catalogs."""
         return replace(self, region=None, start=None, end=None, mainshocks=None)
-
-
-def as_names(given: object) -> tuple[object, ...]:
-    """One name or several, as a tuple."""
-    names = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
-    if not names:
-        raise InputError("mainshocks= is empty; name an event by its id or time, or leave it out")
-    return names

@@ -1,0 +1,311 @@
+"""`forecast_aftershocks`."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from etaskit._support.internal import InputError, Instant, Seed, Workers, checks, warn, warn_of
+from etaskit.catalog import Catalog, Circle, Region
+from etaskit.catalog.internal import (
+    MAGNITUDE_TOLERANCE,
+    Period,
+    axis_of,
+    coordinate_names,
+    named_row,
+    require_catalog,
+    require_region,
+    window_of,
+)
+from etaskit.etas import SpaceTimeETAS
+from etaskit.etas.internal import Fit, Model, checked_regime, fitted_period, model_of
+from etaskit.forecasting._frame import (
+    RECENT_EVENTS,
+    counted_magnitudes,
+    history_until,
+    lags_and_horizons,
+    unrounded_levels,
+)
+from etaskit.forecasting._result import Forecast, Mainshock
+from etaskit.forecasting._runs import MAX_KEPT_EVENTS
+from etaskit.forecasting.aftershocks._detection import COUNTED_BELOW
+from etaskit.forecasting.aftershocks._places import locate
+from etaskit.forecasting.aftershocks._posterior import Posterior
+from etaskit.forecasting.aftershocks._prior import Prior
+from etaskit.forecasting.aftershocks._runs import Draws, Setting, Tally, simulate_runs
+from etaskit.forecasting.aftershocks._sequence import Known
+from etaskit.magnitudes.internal import fading_near_mc, rupture_length
+
+METHODS = ("etas", "reasenberg-jones")
+_DRAWS = 1000  # of the posterior
+_BATCH = 250  # runs in one task
+
+
+def forecast_aftershocks(
+    catalog: Catalog,
+    *,
+    mainshock: object,
+    mc: float,
+    start: Instant | None = None,
+    duration: float = 7.0,
+    region: Region | None = None,
+    regime: str = "global",
+    fit: Fit | Model | None = None,
+    method: str = "etas",
+    simulations: int = 10_000,
+    max_magnitude: float | None = None,
+    max_events: int = 100_000,
+    keep_events: bool | None = None,
+    rng: Seed = None,
+    n_jobs: int | None = None,
+    progress: bool = True,
+) -> Forecast:
+    """Forecast a mainshock's aftershocks, from a generic prior and the events so far.
+
+    The mainshock has a productivity of its own, early aftershocks may be missing, and every run draws
+    its parameters and b-value anew from their posterior. The catalog may hold the mainshock alone.
+
+    Parameters
+    ----------
+    catalog : Catalog
+        Nothing after `start` is used.
+    mainshock : id or instant
+        A date with no time of day names that day's largest event.
+    mc : float
+        The magnitude at which the catalog is complete in quiet times, and from which events are counted.
+    start : days or date, optional
+        When the forecast is issued; by default, at the end of the catalog.
+    duration : float
+        Days ahead.
+    region : Region, optional
+        Where events are counted. By default it is a circle about the epicentre, with a radius of 1.5
+        rupture lengths and at least 25 km; or the whole catalog, if that has no locations.
+    regime : str
+        ``"global"``, ``"california"``, or one of the USGS's tectonic regimes, such as ``"SZ-GENERIC"``.
+        It gives the prior, and the law of the missing aftershocks.
+    fit : ETASFit, SpaceTimeFit, or either's model, optional
+        An earlier fit of the region, on which the prior is then centred.
+    method : {"etas", "reasenberg-jones"}
+        The second is the simpler Bayesian model that agencies use, as a baseline.
+    simulations : int
+    max_magnitude : float, optional
+        By default 8 or half a unit above the mainshock, and 9.5 in a subduction zone.
+    max_events : int
+        As for `forecast`.
+    keep_events : bool, optional
+        Keep every simulated event, with a place if there is a region, for `Forecast.plot_map` and
+        `Forecast.write_csep`. The default is to if `fit` is a space-time one.
+    rng, n_jobs, progress
+
+    Returns
+    -------
+    Forecast
+        Its ``counts`` and tables are of all events. Its ``recorded`` counts leave out those that the
+        network would miss, and `Forecast.number_test` sets these against a catalog.
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> catalog = ek.Catalog({"t": [0.0], "magnitude": [6.5]})
+    >>> week = ek.forecast_aftershocks(catalog, mainshock=0.0, mc=3, regime="california", rng=0)
+    >>> bool(0.02 < week.chance_of_larger[7] < 0.1)
+    True
+    """
+    regime, random = checked_regime(regime), checks.generator(rng)
+    checks.choice("method", method, METHODS)
+    mc, days = (
+        checks.number("mc", mc, at_least=-15, at_most=15),
+        checks.number("duration", duration, above=0, at_most=36_525),
+    )
+    runs = checks.count("simulations", simulations, at_least=1, at_most=10**6)
+    limit = checks.count("max_events", max_events, at_least=1, at_most=10**6)
+    model = None if fit is None else model_of(fit)
+    if model is not None and method != "etas":
+        raise InputError("fit= serves only method='etas'")
+    keep = (
+        isinstance(model, SpaceTimeETAS)
+        if keep_events is None
+        else checks.flag("keep_events", keep_events)
+    )
+    first = (
+        require_catalog(catalog).end if start is None else window_of(catalog).day(start, "start")
+    )
+    history, cautions = history_until(catalog, Period(first, first + days), 0, limit)
+    row = _mainshock_row(catalog, history, mainshock)
+    region = _default_region(history, row) if region is None else require_region(region)
+    known = Known.of(
+        history, row, mc, region, _largest(history, row, regime, max_magnitude), regime
+    )
+    if isinstance(fit, Fit) and fitted_period(fit, catalog).end > history["t"].iloc[row] + 1e-8:
+        cautions.append(
+            "the fit has seen the sequence, whose events then count twice; fit with end= at the mainshock"
+        )
+    cautions += _cautions(known)
+    warn_of(cautions)
+
+    lags, horizons = lags_and_horizons(days)
+    if method == "etas":
+        posterior = Posterior.of_etas(
+            known, Prior.of(known, regime, fit), days, runs, _DRAWS, random
+        )
+    else:
+        posterior = Posterior.of_baseline(known, regime, runs, random)
+    ahead, levels = first - history.end, counted_magnitudes(known.law)
+    setting = Setting(
+        born=posterior.born,
+        hiding_t=known.t[known.hiding] - known.now,
+        hiding_magnitude=known.magnitude[known.hiding],
+        least_hiding=known.size - COUNTED_BELOW - MAGNITUDE_TOLERANCE,
+        coda=known.coda,
+        law=known.law,
+        first=ahead,
+        ends=ahead + lags,
+        horizons=ahead + np.array(horizons),
+        magnitudes=unrounded_levels(known.law, levels),
+        limit=limit,
+        keep=keep,
+    )
+    batches = [slice(begin, begin + _BATCH) for begin in range(0, runs, _BATCH)]
+    tasks = [
+        (Draws._make(each[rows] for each in posterior.draws), seed)
+        for rows, seed in zip(batches, random.spawn(len(batches)), strict=True)
+    ]
+    work = partial(
+        _batch,
+        setting=setting,
+        posterior=posterior._replace(draws=tasks[0][0]),
+        region=region,
+        model=model,
+        most=MAX_KEPT_EVENTS // len(tasks),
+    )
+    tallies, tables = zip(
+        *Workers(n_jobs=n_jobs, progress=progress).map(work, tasks, "Forecasting"), strict=True
+    )
+    tally = Tally._make(map(np.concatenate, zip(*tallies, strict=True)))
+    passed = (limit + 1) * (setting.ends >= tally.stops[:, None])
+    stopped = int(np.isfinite(tally.stops).sum())
+    if stopped > runs / 50:
+        cautions.append(
+            f"{stopped:,} of {runs:,} runs passed max_events={limit:,}, so the upper limits are "
+            "too low; raise it, or mc"
+        )
+        warn(cautions[-1])
+    events = None
+    if keep:
+        events = pd.concat(
+            [
+                each.assign(run=each["run"] + rows.start)
+                for each, rows in zip(tables, batches, strict=True)
+            ],
+            ignore_index=True,
+        )
+        events["t"] += history.end
+    return Forecast(
+        counts=np.maximum(tally.counts.cumsum(axis=1), passed).astype(np.int32),
+        recorded=np.maximum(tally.recorded.cumsum(axis=1), passed).astype(np.int32),
+        largest=np.maximum.accumulate(tally.largest, axis=1).astype(np.float32),
+        lags=lags,
+        horizons=horizons,
+        start=first,
+        origin=catalog.origin,
+        model=posterior.model(mc),
+        b_value=float(posterior.samples["b_value"].median()),
+        max_magnitude=known.law.largest,
+        stopped=stopped,
+        events=events,
+        cautions=tuple(cautions),
+        region=region,
+        mainshock=Mainshock(
+            t=float(history["t"].iloc[row]),
+            magnitude=known.size,
+            aftershocks=len(known.t[known.aftershocks]),
+            method=method,
+            prior="an earlier fit" if model else regime,
+        ),
+        parameters=posterior.samples,
+        _above=tally.above.cumsum(axis=1, dtype=np.int32),
+        _recent=known.events["t"].to_numpy()[-RECENT_EVENTS:] - first,
+    )
+
+
+def _batch(
+    task: tuple[Draws, np.random.Generator],
+    setting: Setting,
+    posterior: Posterior,
+    region: Region | None,
+    model: Model | None,
+    most: int,
+) -> tuple[Tally, pd.DataFrame | None]:
+    draws, rng = task
+    tally = Tally.empty(len(draws.mu), setting)
+    events = simulate_runs(draws, setting, tally, rng)
+    if not setting.keep:
+        return tally, None
+    if len(events) > most:
+        raise InputError(
+            f"that would keep over {MAX_KEPT_EVENTS:,} events; lower simulations, or pass keep_events=False"
+        )
+    places = (
+        {}
+        if region is None
+        else locate(
+            events, posterior.known, posterior.band, posterior.productivity, region, model, rng
+        )
+    )
+    run, t, magnitude, recorded, _ = events.T
+    table = pd.DataFrame(
+        {
+            "run": run.astype(int),
+            "t": t,
+            "magnitude": magnitude.round(9),
+            **places,
+            "recorded": recorded > 0,
+        }
+    )
+    return tally, table[t > setting.first]
+
+
+def _mainshock_row(catalog: Catalog, history: Catalog, name: object) -> int:
+    try:
+        return named_row(history, name, "mainshock=")
+    except InputError:
+        when = axis_of(catalog).describe_day(
+            catalog["t"].iloc[named_row(catalog, name, "mainshock=")]
+        )
+    raise InputError(f"start must not be before the mainshock, which is at {when}")
+
+
+def _default_region(history: Catalog, row: int) -> Region | None:
+    if not (names := coordinate_names(history)):
+        return None
+    centre = {name: float(history[name].iloc[row]) for name in names}
+    if not np.isfinite(list(centre.values())).all():
+        raise InputError("the mainshock has no location, so no region can be drawn around it")
+    return Circle(
+        **centre,
+        radius=max(25.0, round(1.5 * float(rupture_length(history["magnitude"].iloc[row])))),
+    )
+
+
+def _largest(history: Catalog, row: int, regime: str, given: float | None) -> float:
+    if given is not None:
+        return checks.number("max_magnitude", given, at_most=12)
+    return max(
+        9.5 if regime.startswith("SZ") else 8.0,
+        round(float(history["magnitude"].iloc[row]) + 0.5, 1),
+    )
+
+
+def _cautions(known: Known) -> list[str]:
+    later, cautions = known.magnitude[known.aftershocks], []
+    if later.max(initial=-np.inf) > known.size:
+        cautions.append(
+            f"an M{later.max():.3g} has followed the mainshock; for the chance of one larger "
+            "still, name that instead"
+        )
+    if known.size >= known.law.largest:
+        cautions.append(
+            f"the mainshock is an M{known.size:.3g}, but max_magnitude is {known.law.largest:g}"
+        )
+    quiet = known.magnitude[known.shortfall(known.t) < -0.5]
+    return cautions + fading_near_mc(quiet - known.law.smallest)
