@@ -18,10 +18,6 @@ class Secant:
         self._last: Point | None = None
         self._difference: Any = 0.0
 
-    def forget_last(self) -> None:
-        """Call this when the objective has changed a little."""
-        self._last = None
-
     def improved(self, point: Point) -> Point:
         """`point`, whose Hessian is minus the information, with the difference added."""
         if not point.finite:

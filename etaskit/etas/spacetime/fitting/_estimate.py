@@ -8,7 +8,6 @@ from etaskit._numerics.internal import Optimum
 from etaskit._support.internal import Floats, Tick
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period
-from etaskit.etas.core._detection import misses_events
 from etaskit.etas.core._maximum import ONE_PEAK, Maximum, require_finite
 from etaskit.etas.core._model import with_parameters
 from etaskit.etas.core._parameters import SPATIAL, TEMPORAL
@@ -50,9 +49,7 @@ def estimate(
 ) -> Estimate:
     """Fit a model with the options of `template`, starting from the model `near` if one is given."""
     likelihood = _likelihood(events, template, settings, tick)
-    alternates = settings.smooths_background or (
-        settings.sequence_productivity and misses_events(template)
-    )
+    alternates = settings.smooths_background
     best: Optimum | None
     if near is None:
         left = _rough(events) if alternates and (events.tolerance or is_extended(template)) else 0.0
@@ -139,44 +136,33 @@ def _first_maximum(
 
 def _alternate(
     likelihood: Likelihood, x: Floats, settings: SpaceTimeSettings, near: Terms | None
-) -> tuple[Optimum, int | None]:
-    """Take turns between the parameters and what follows from them, until neither moves.
+) -> tuple[Optimum, int]:
+    """Take turns between an adaptive background and the parameters, until neither moves.
 
-    That is an adaptive background, and how many missed events each aftershock stands for.
+    Also returns the number of neighbours that set the bandwidths.
     """
-    events, neighbours, steps = likelihood.events, settings.neighbours, 0
+    events, space, steps = likelihood.events, likelihood.space, 0
     quick = (
         isinstance(likelihood, PlainLikelihood) and events.tolerance
     )  # a round then costs one pass
-    smoother = (
-        Smoother(events, settings.min_bandwidth, settings.leave_one_out)
-        if settings.smooths_background
-        else None
-    )
-    if smoother is not None and near is not None and near.density is not None:
+    smoother = Smoother(events, settings.min_bandwidth, settings.leave_one_out)
+    if near is not None and near.density is not None:
         likelihood.density, smoother.floor = smoother.values(near.density), near.density.floor
     for done in range(_ROUNDS):
-        if smoother is not None:
-            mu = max(likelihood.space.values(x)["mu"], likelihood.space["mu"].offset)
-            triggered = likelihood.triggered(x)
-            if not done:
-                neighbours = neighbours or (
-                    smoother.choose(mu, triggered) if settings.leave_one_out else 5
-                )
-                smoother.use(neighbours)
-            density, likelihood.density = smoother.settle(likelihood.density, mu, triggered)
-            likelihood.template = with_parameters(likelihood.template, {"density": density})
-        likelihood.refresh(x)
-        best = climb(
-            likelihood,
-            x,
-            settings.method,
-            1 if quick and done else settings.max_iterations,
-            _rough(events) * (not done),
-        )
+        mu, triggered = max(space.values(x)["mu"], space["mu"].offset), likelihood.triggered(x)
+        if not done:
+            neighbours = settings.neighbours or (
+                smoother.choose(mu, triggered) if settings.leave_one_out else 5
+            )
+            smoother.use(neighbours)
+        density, likelihood.density = smoother.settle(likelihood.density, mu, triggered)
+        likelihood.template = with_parameters(likelihood.template, {"density": density})
+        limit = 1 if quick and done else settings.max_iterations
+        best = climb(likelihood, x, settings.method, limit, _rough(events) * (not done))
         steps, moved, x = steps + best.iterations, best.point.x - x, best.point.x
-        if not best.point.finite or (
-            done and best.converged and -moved @ best.point.hessian @ moved < 0.01**2
-        ):
+        settled = (
+            best.converged and -moved @ best.point.hessian @ moved < 0.01**2
+        )  # in standard errors
+        if not best.point.finite or (done and settled):
             return best._replace(iterations=steps), neighbours
     return Optimum(best.point, False, steps), neighbours

@@ -28,10 +28,10 @@ from etaskit.etas.spacetime.rates._credits import Credits, Usual, credit
 from etaskit.etas.spacetime.rates._events import Events
 from etaskit.etas.spacetime.rates._field import Field, Layout
 from etaskit.etas.spacetime.rates._regional import (
+    Missing,
     Timeline,
     field_of,
     reshaping_scores,
-    stands_for,
 )
 from etaskit.etas.spacetime.rates._terms import Terms
 from etaskit.etas.spacetime.sums._beads import BEAD_TERMS
@@ -67,7 +67,7 @@ class ExtendedLikelihood(Likelihood):
             events.points.take(self.rows),
             slice(len(self.rows) - len(events.targets), None),
         )
-        self.stands_for: Floats = np.ones(len(self.rows))
+        self.missing = Missing(self.layout, template, self.points.t)
         self.learnt = None if self.layout.learnt is None else self.layout.learnt.at(self.points)
         self._secant = Secant()
         self._seen: dict[bytes, tuple[Point, float]] = {}
@@ -80,10 +80,6 @@ class ExtendedLikelihood(Likelihood):
                 self.template.correction, weights=tuple(values[self.named :])
             )
         return with_parameters(self.template, changes)
-
-    def refresh(self, x: Floats) -> None:
-        self.stands_for = stands_for(self.layout, self.model(x), self.points.t)
-        self._secant.forget_last()
 
     def triggered(self, x: Floats) -> Floats:
         field = field_of(self.layout, self.model(x))
@@ -128,9 +124,9 @@ class ExtendedLikelihood(Likelihood):
         chain = self._chain(units, ALL_SLOPES, rules, value="ln A")
         ordinary = sums.slopes(self.points, background) @ chain
         if field.large is not None:
-            usual = self._usual(field, units)
+            usual, stands_for = self._for_credits(field, units)
             credits, large = credit(
-                field.large, field.law, usual, self.points, others + ordinary, self.stands_for
+                field.large, field.law, usual, self.points, others + ordinary, stands_for
             )
             others += large
         points, background = self.points.take(self.scored), background[self.scored]
@@ -219,18 +215,20 @@ class ExtendedLikelihood(Likelihood):
         slopes = np.column_stack([model.mu * shape, shape, model.mu * by_share])
         return slopes @ self._chain(units, ("rate", "mu", "even_share"), {}, value="rate")
 
-    def _usual(self, field: Field, units: Floats) -> Usual:
+    def _for_credits(self, field: Field, units: Floats) -> tuple[Usual, Floats]:
         """What `credit` takes, with derivatives."""
-        here = field.usual_values()
-        moved = thread_map(
-            lambda k: self._nudged(field, k, units).usual_values(), range(self.named)
-        )
-        parts = [
+
+        def values(own: Field) -> tuple[Floats, ...]:
+            return (*own.usual_values()[:-1], self.missing.stands_for(own, field.model))
+
+        here = values(field)
+        moved = thread_map(lambda k: values(self._nudged(field, k, units)), range(self.named))
+        *parts, stands_for = (
             np.concatenate([value, *((other[index] - value) / _STEP for other in moved)], axis=-1)
-            for index, value in enumerate(here[:-1])
-        ]
+            for index, value in enumerate(here)
+        )
         by_law = self._chain(units, BEAD_TERMS[2:], {"tau": {"decay": -(field.model.tau**-2)}})
-        return Usual._make([*parts, by_law])
+        return Usual._make([*parts, by_law]), stands_for
 
 
 def _logarithm(rates: Floats) -> Floats:

@@ -40,9 +40,6 @@ class Likelihood(ABC):
         """The model at `x`."""
         return with_parameters(self.template, self.space.values(x))
 
-    def refresh(self, x: Floats) -> None:  # noqa: B027
-        """Bring up to date whatever is held fixed during a climb."""
-
     def final(self, best: Optimum) -> tuple[Optimum, float]:
         """The maximum with the Hessian that gives its errors, and the penalty that its value includes."""
         return best, 0.0

@@ -156,16 +156,9 @@ def _share_out(
         out[rows] = rate.T
         if usual.variance[0] > 0:
             whole = rate + besides[rows].T
-            _tally_up(
-                tally,
-                usual,
-                chosen[acting],
-                terms,
-                acting,
-                rows,
-                whole,
-                stands_for[rows] / (whole[0] + 1e-300),
-            )
+            weight = stands_for[rows, 0] / (whole[0] + 1e-300)
+            pulls = (weight * whole - stands_for[rows].T) / (whole[0] + 1e-300)
+            _tally_up(tally, usual, chosen[acting], terms, acting, rows, pulls, weight)
 
 
 @compiled(fastmath=VECTORISED)
@@ -176,11 +169,10 @@ def _tally_up(
     terms: Floats,
     acting: Integers,
     rows: slice,
-    whole: Floats,
+    pulls: Floats,
     weight: Floats,
 ) -> None:
-    """Add to the credits. `whole` is each point's rate, and `weight` what it stands for over that."""
-    pulls = weight * whole / (whole[0] + 1e-300)
+    """Add to the credits. `weight` is what a point stands for over its rate, and `pulls` less its slopes."""
     for index, string in zip(acting, strings):  # noqa: B905  (numba's zip takes no strict=)
         productivity, credited = (
             math.exp(tally.log_productivity[string, 0]),

@@ -70,7 +70,7 @@ class Field:
         assert self.large is not None
         return self.large.expected(self.model, self.usual * self.string_shares[:, 0])
 
-    @cached_property
+    @property
     def string_productivity(self) -> Floats:
         if self.credits is None:
             return self.usual

@@ -80,6 +80,7 @@ class Timeline:
         self.revised = np.argsort(revisions, kind="stable")
         self.revision_rows = np.searchsorted(t, revisions[self.revised])
         self.shortfalls = Shortfalls.of(t, events.data, self.law)
+        self.marks = None
         if model.correction is not None:
             self.marks = Marks(
                 t, np.full(len(t), -1), np.zeros(len(t), int), np.full(len(t), -np.inf)
@@ -123,7 +124,7 @@ class Timeline:
             count = true_count - (true - rate) * self.weight
         uncorrected, recent = count, nothing_recent()
         signs = np.zeros((len(asked) * with_signs + 1, N_SIGNS))
-        if model.correction is not None:
+        if self.marks is not None:
             reading, wanted = Reading.of(model.correction, model.mu), asked[: len(signs) - 1]
             factor = correct(recent, self.marks, rate, count, reading, wanted, signs)
             rate, count = rate * factor, count * factor
@@ -173,13 +174,27 @@ def reshaping_scores(model: Terms, rates: RegionalRates, data: Observations, bli
     return np.log(rates.recorded[1:-1] / plain)
 
 
-def stands_for(layout: Layout, model: Terms, t: Floats) -> Floats:
-    """How many events each one at these sorted times stands for, with those that were missed."""
-    if not (misses_events(model) and model.sequence_spread and len(t)):
-        return np.ones(len(t))
-    usual = Field(layout, with_parameters(model, {"correction": None}))
-    rates = Timeline(layout, usual.model, t, 0.1).rates(usual)
-    return rates.plain / np.maximum(rates.recorded, 1e-300)
+class Missing:
+    """How many events each one at the sorted times `t` stands for, with those that were missed.
+
+    Every sequence counts as usually productive here, so this does not depend on what they are credited.
+    """
+
+    def __init__(self, layout: Layout, model: Terms, t: Floats) -> None:
+        self.count, self.timeline = len(t), None
+        if misses_events(model) and model.sequence_spread and len(t):
+            self.timeline = Timeline(
+                layout, with_parameters(model, {"correction": None, "blind_time": 0}), t
+            )
+
+    def stands_for(self, field: Field, near: Terms | None = None) -> Floats:
+        """A column, for a field with no credits."""
+        if self.timeline is None:
+            return np.ones((self.count, 1))
+        rates = self.timeline.rates(field, near)
+        return (
+            rates.plain / np.maximum(detected_rate(rates.recorded, field.model.blind_time), 1e-300)
+        )[:, None]
 
 
 def field_of(layout: Layout, model: Terms) -> Field:
@@ -196,6 +211,6 @@ def field_of(layout: Layout, model: Terms) -> Field:
         field.usual_values(),
         points,
         besides,
-        stands_for(layout, model, points.t),
+        Missing(layout, model, points.t).stands_for(field),
     )
     return field
