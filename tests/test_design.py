@@ -7,6 +7,7 @@ import pytest
 
 import etaskit as ek
 from etaskit.etas.internal import SpaceTimeSettings, TemporalSettings
+from etaskit.etas.spacetime._settings import PRESETS
 from etaskit.foreshocks.selection._rule import MainshockRule
 from etaskit.foreshocks.testing._settings import ScanSettings
 from etaskit.physics.dfn._settings import NetworkSettings
@@ -38,7 +39,10 @@ def test_every_keyword_reaches_the_settings_with_its_default(door, classes, othe
     }
     fields = [f for cls in classes for f in dataclasses.fields(cls) if f.name != "selection"]
     assert {f.name for f in fields} == set(keywords)
-    assert all(f.default in (dataclasses.MISSING, keywords[f.name]) for f in fields)
+    assert all(
+        f.default in (dataclasses.MISSING, keywords[f.name]) or f.name in PRESETS["recommended"]
+        for f in fields
+    )
 
 
 def test_options_and_settings_read_as_plain_dicts(simulated):

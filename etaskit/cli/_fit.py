@@ -67,7 +67,11 @@ def fit(
     result: Fit
     if spacetime:
         options = SpaceTimeSettings.asked(
-            arguments | {"background": None if background == "constant" else background}
+            arguments
+            | {
+                "background": None if background == "constant" else background,
+                "taper": taper or None,
+            }
         )
         area = rectangle(region) or extent_of(catalog.select(min_magnitude=mc))
         result = fit_spacetime(catalog, mc, area, options, start=first, end=last, progress=True)

@@ -183,18 +183,18 @@ def _known_failures(fit: Fit, history: Catalog, start: float, uncertain: bool) -
         recent if model.region is None else recent[model.region.contains(take(history, recent))]
     )
     largest = history["magnitude"].to_numpy()[recent].max(initial=-np.inf)
-    if largest >= model.mc + _ITS_OWN and not getattr(model, "sequence_spread", 0):
+    if largest >= model.mc + _ITS_OWN:
         return [
             f"an M{largest:.3g} came in the last 7 days. Sequences differ severalfold in productivity, "
-            "and early aftershocks are missed, so this range is likely too narrow; use "
+            "and early aftershocks are missed, so the counts may be far too high or too low; use "
             "ek.forecast_aftershocks"
         ]
-    if not fit.options.get("prior") and (
-        fit.end - fit.start < 30 or (fit.n_events < 100 and not uncertain)
-    ):
+    steadied = uncertain and fit.options.get("prior")
+    if fit.end - fit.start < 30 or (fit.n_events < 100 and not steadied):
         return [
             f"{fit.n_events:,} events in {fit.end - fit.start:.3g} days cannot fix the parameters well "
-            "enough to forecast; use ek.forecast_aftershocks, or fit with prior= and pass uncertainty=True"
+            "enough to forecast, so the counts may be far too high or too low; fit a longer period, "
+            "or use ek.forecast_aftershocks"
         ]
     return []
 

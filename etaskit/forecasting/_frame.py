@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from etaskit._support.internal import Floats, InputError
-from etaskit.catalog import Catalog
-from etaskit.catalog.internal import Period, axis_of, covered, history_of
+from etaskit.catalog import Catalog, Circle, Region
+from etaskit.catalog.internal import Period, axis_of, coordinate_names, covered, history_of
 from etaskit.magnitudes.internal import MagnitudeLaw
 
 RECENT_EVENTS = 200  # of the history, by which a forecast knows its catalog again
@@ -55,3 +55,11 @@ def history_until(
         f"{gap}, so that time is simulated too; if it was observed and had no events, say so with "
         "ek.Catalog(table, end=)"
     ]
+
+
+def circle_about(catalog: Catalog, row: int, radius: float) -> Region | None:
+    """Around the epicentre in this row, if it has one."""
+    centre = {name: float(catalog[name].iloc[row]) for name in coordinate_names(catalog)}
+    return (
+        Circle(**centre, radius=radius) if centre and not math.isnan(sum(centre.values())) else None
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +21,7 @@ def fan(
     lags: Floats,
     counts: Integers,
     observed: pd.Series | None,
-    mc: float,
+    label: str,
     issued: str,
     ax: Axes | None,
 ) -> Axes:
@@ -36,7 +37,7 @@ def fan(
         )
     ax.set(
         xlabel=f"Days from {issued}",
-        ylabel=f"Cumulative number, M ≥ {mc:g}",
+        ylabel=label,
         xlim=(0, lags[-1]),
         ylim=(0, None),
     )
@@ -59,14 +60,12 @@ def rate_map(
     ax, surface = axes(ax, (6, 5.5)), Surface(region)
     raster = Raster(surface, 200)
     counts = surface.histogram(events[list(surface.names)].to_numpy().T, raster.edges)
-    inside = raster.area / raster.area.max()
-    smooth = np.zeros_like(counts)
-    for width in (16, 8, 4, 2, 1):  # in cells; the narrowest that holds enough events is taken
-        density = gaussian_filter(counts, width, mode="constant") / np.maximum(
-            gaussian_filter(inside, width, mode="constant"), 1e-9
-        )
-        trust = np.clip(density * 4 * np.pi * width**2 / 200, 0, 1) ** 2 if width < 16 else 1
-        smooth += trust * (density - smooth)
+    smooth, inside, left = np.zeros_like(counts), raster.area / raster.area.max(), counts
+    for width in (1, 1.5, 2, 3, 4, 6, 8, 12, 16):  # in cells
+        # Events are spread by the first width that takes in a hundred others, and stay in the region.
+        blur = functools.partial(gaussian_filter, sigma=width, mode="constant")
+        now = left * ((blur(counts) * 4 * np.pi * width**2 >= 100) | (width == 16))
+        smooth, left = smooth + blur(now / np.maximum(blur(inside), 0.1)), left - now
     rate = np.ma.masked_where(raster.area == 0, smooth / (runs * raster.area.max()))
     top = max(float(rate.max()), 1e-12)
     mesh = ax.pcolormesh(
@@ -91,7 +90,7 @@ def rate_map(
             mew=0,
             label="Observed",
         )
-        ax.legend(loc="upper right", frameon=False)
+        ax.legend(loc="upper right", framealpha=1)
     ax.set_title(title, fontsize=10)
     return ax
 

@@ -26,7 +26,7 @@ from etaskit._support.internal import (
     storable,
     warn_of,
 )
-from etaskit.catalog import Catalog, Circle, Region
+from etaskit.catalog import Catalog, Region
 from etaskit.catalog.internal import (
     MAGNITUDE_TOLERANCE,
     Period,
@@ -43,6 +43,7 @@ from etaskit.catalog.internal import (
 from etaskit.etas.internal import Fit, Model, checked_regime, fitted_period, model_of, process_of
 from etaskit.forecasting import _plotting
 from etaskit.forecasting._forecast import forecast
+from etaskit.forecasting._frame import circle_about
 from etaskit.forecasting._result import Forecast
 from etaskit.forecasting.aftershocks._forecast import forecast_aftershocks
 
@@ -162,7 +163,7 @@ def replay_forecasts(
             else [named_row(catalog, name, "mainshocks=") for name in as_names(mainshocks)]
         )
         issues = [
-            _Issue(float(catalog["t"].iloc[row] + lag), row, _circle(catalog, row, reach))
+            _Issue(float(catalog["t"].iloc[row] + lag), row, circle_about(catalog, row, reach))
             for row in rows
             for lag in lags
         ]
@@ -230,11 +231,6 @@ def _heading(catalog: Catalog, issue: _Issue, names: np.ndarray | None) -> Recor
     }
 
 
-def _circle(catalog: Catalog, row: int, radius: float) -> Region | None:
-    centre = {name: float(catalog[name].iloc[row]) for name in coordinate_names(catalog)}
-    return Circle(**centre, radius=radius) if centre else None
-
-
 def _mainshocks(catalog: Catalog, period: Period, least: float, radius: float) -> list[int]:
     t, magnitude = catalog["t"].to_numpy(), catalog["magnitude"].to_numpy()
     large = np.flatnonzero(at_least(magnitude, checks.number("min_magnitude", least)))
@@ -247,7 +243,7 @@ def _mainshocks(catalog: Catalog, period: Period, least: float, radius: float) -
             & (t[large] > t[row] - _SAME_SEQUENCE)
             & (magnitude[large] >= magnitude[row])
         ]
-        region = _circle(catalog, row, radius)
+        region = circle_about(catalog, row, radius)
         if not len(rivals) or (
             region is not None and not region.contains(take(catalog, rivals)).any()
         ):

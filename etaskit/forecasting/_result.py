@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -316,7 +317,8 @@ class Forecast(Displayed):
             self.lags,
             self.counts if observed is None else self._recordable,
             None if observed is None else self._observed(observed),
-            self.model.mc,
+            f"{'Recorded' if observed is not None and self.recorded is not None else 'All'} "
+            f"events, M ≥ {self.model.mc:g}",
             self._issued,
             ax,
         )
@@ -346,7 +348,7 @@ class Forecast(Displayed):
             )
             seen = observed.select(min_magnitude=self.model.mc).select(region=region).events
             seen = seen[(seen["t"] > zero) & (seen["t"] <= zero + days)]
-        title = f"M ≥ {self.model.mc:g} in the {days:g} days from {self._issued}"
+        title = f"M ≥ {self.model.mc:g} in the {_days(days)} from {self._issued}"
         return _plotting.rate_map(
             self.events[self.events["t"] <= self.start + days],
             len(self.counts),
@@ -389,20 +391,30 @@ class Forecast(Displayed):
         )
 
     def _as_an_agency_would(self, mainshock: Mainshock, facts: dict[str, str]) -> Summary:
+        least = 1 / len(self.counts)
         larger = (
-            f"{chance:.1%} in {days:g} day{'s' * (days != 1)}"
+            (f"{100 * chance:.2g}%" if chance else f"under {100 * least:.2g}%")
+            + f" in {_days(days)}"
             for days, chance in self.chance_of_larger.items()
         )
         name = "ETAS" if mainshock.method == "etas" else "Reasenberg-Jones"
         ratio = np.median(self._recordable[:, -1]) / max(float(np.median(self.counts[:, -1])), 1e-9)
         lag = self.start - mainshock.t
         own = {
-            "issued": f"{self._issued}, {lag:.3g} days after the M{mainshock.magnitude:.3g}",
-            "model": f"{name}, from the prior of {mainshock.prior} and {mainshock.aftershocks:,} aftershocks",
-            "region": "the whole catalog" if self.region is None else repr(self.region)[:100],
+            "issued": f"{self._issued}, {_days(lag)} after the M{mainshock.magnitude:.3g}",
+            "model": f"{name}, from the prior of {mainshock.prior}",
+            "aftershocks so far": f"{mainshock.aftershocks:,}",
+            "region": "the whole catalog"
+            if self.region is None
+            else re.sub(r"\w+=None, ", "", repr(self.region))[:100],
             "runs": facts["runs"],
             "counts": "of all events"
             + f"; about {ratio:.0%} of the smallest would be recorded" * bool(0 < ratio < 0.995),
             "chance of a larger event": ", ".join(larger),
         }
         return Summary("Aftershock forecast", own, self.by_magnitude.round(4), self.cautions)
+
+
+def _days(count: float) -> str:
+    text = f"{count:.3g}" if count < 1000 else f"{count:,.0f}"
+    return f"{text} day{'s' * (text != '1')}"

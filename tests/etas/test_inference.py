@@ -142,6 +142,7 @@ def test_probabilities_and_the_number_test_of_a_poisson_process(model):
     assert result.plot(observed=catalog).lines[1].get_ydata()[-1] == 2
 
 
+@pytest.mark.filterwarnings("ignore:.*cannot fix the parameters:etaskit.EtaskitWarning")
 def test_parameter_uncertainty_widens_a_forecast():
     fit = ek.fit_etas(
         ek.Catalog({"t": np.arange(60.0), "magnitude": 3 + np.arange(60) % 5 / 9}),

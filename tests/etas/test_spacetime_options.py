@@ -1,5 +1,6 @@
 """The further options of the space-time model: each is a true density, sees no future, and is recovered."""
 
+import dataclasses
 import functools
 
 import numpy as np
@@ -12,7 +13,6 @@ from etaskit.catalog.internal import Period
 from etaskit.etas.internal import process_of
 from etaskit.etas.spacetime.fitting._extended import ExtendedLikelihood
 from etaskit.etas.spacetime.fitting._search import coordinates
-from etaskit.etas.spacetime.rates import _correction
 from etaskit.etas.spacetime.rates._events import Events
 from etaskit.etas.spacetime.rates._ruptures import Trace
 from etaskit.magnitudes.internal import Threshold
@@ -33,8 +33,6 @@ BASE = {
     "mc": 3,
 }
 DAYS, LARGEST = 2000, 6.8
-WEIGHTS = np.zeros(_correction.N_SIGNS)
-WEIGHTS[[1, _correction._SURPRISE + 3, _correction._SPAN + 7]] = 0.2, 0.3, -0.8
 STEPS = {0: 3.4, 600: 3, 1500: 3.3}
 TRUTHS = {
     "learning": ({"even_share": 0.3}, {"background": "learning"}),
@@ -44,10 +42,6 @@ TRUTHS = {
     ),
     "ruptures": ({"rupture_width": 0.08}, {"ruptures": True}),
     "sequences": ({"sequence_spread": 0.8}, {"sequence_productivity": True}),
-    "correction": (
-        {"correction": _correction.RateCorrection(weights=tuple(WEIGHTS), typical_rate=2.0)},
-        {"rate_correction": True},
-    ),
     "blind time": (
         {"blind_time": 0.002, "b_value": 1, "A": 0.0045, "alpha": 2.3, "c": 0.01},
         {"incompleteness": True},
@@ -67,7 +61,8 @@ def merged(*names):
 
 
 SPATIAL = ("learning", "scaling", "ruptures", "sequences")
-TRUTHS["all, corrected"] = merged(*SPATIAL, "correction", "changing mc")
+TRUTHS["all, corrected"] = merged(*SPATIAL, "changing mc")
+TRUTHS["all, corrected"][1]["rate_correction"] = True
 TRUTHS["all, blind"] = merged(*SPATIAL, "blind time")
 COMBINED = ["all, corrected", "all, blind"]
 
@@ -114,15 +109,44 @@ def test_simulate_and_recover(name):
         assert plain is None or fit.aic < plain.aic
 
 
-def test_a_correction_is_recovered():
-    found = np.array(fit_of("correction").model.correction.weights)
-    assert found[1:3] == pytest.approx(WEIGHTS[1:3], abs=0.09)
-    assert found[_correction._SPAN + 7] - found[_correction._SPAN + 8] == pytest.approx(
-        -0.8, abs=0.3
+def test_a_correction_finds_a_daily_cycle_and_a_dead_time():
+    rng = np.random.default_rng(0)
+    t = np.sort(rng.uniform(0, 200, 8000))
+    t, kept = t[rng.random(8000) < np.exp(0.4 * np.sin(2 * np.pi * t) - 0.4)], [-1.0]
+    for each in t:
+        kept += [each] * bool(each - kept[-1] > 80 / 86400)
+    place = rng.uniform(-50, 50, (2, len(kept) - 1))
+    catalog = ek.Catalog(
+        {
+            "t": kept[1:],
+            "magnitude": 3 + rng.exponential(0.4, len(kept) - 1),
+            "x": place[0],
+            "y": place[1],
+        }
     )
+    held = {name: BASE[name] for name in ("alpha", "c", "p", "D", "gamma", "q")} | {"A": 1e-9}
+    fit = ek.fit_spacetime_etas(
+        catalog, mc=3, region=ek.Box(x=0, y=0, width=100), fixed=held, rate_correction=True
+    )
+    assert fit.model.correction.weights[1:3] == pytest.approx([0.4, 0], abs=0.06)
+    dead, live = (
+        fit.model.intensity(catalog, catalog["t"][100:200] + lag / 86400).mean() for lag in (50, 90)
+    )
+    assert dead < 0.15 * live
+    assert len(fit.model.simulate(200, rng=0)) == pytest.approx(len(catalog), rel=0.05)
 
 
-@pytest.mark.parametrize("name", ["learning", "scaling", "correction", "all, corrected"])
+@pytest.mark.filterwarnings("ignore::etaskit.EtaskitWarning")
+def test_the_recommended_model_stays_sane_after_ridgecrest(data):
+    catalog = ek.read_catalog(data / "earthquakenpp/SCEDC_20.csv.gz").select(min_magnitude=3.5)
+    region = ek.Rectangle(west=-122, east=-114, south=32, north=37)
+    fit = ek.fit_spacetime_etas(catalog, mc=3.5, region=region, end="2014", preset="recommended")
+    forecast = ek.forecast(fit, 30, start="2019-07-07T03:20", simulations=40, rng=0)
+    assert 1 / 3 < forecast.table["median"][30] / forecast.number_test(catalog)["observed"][30] < 3
+    assert "forecast_aftershocks" in forecast.cautions[0]
+
+
+@pytest.mark.parametrize("name", ["learning", "scaling", "all, corrected"])
 def test_simulated_times_are_what_the_likelihood_expects(name):
     t = world(name).select(region=REGION)["t"].to_numpy()
     gaps = truth(name).expected_count(world(name), t[:-1], t[1:])
@@ -135,19 +159,21 @@ def test_the_gradient_matches_finite_differences(name):
     events = Events(
         catalog, Threshold.of(fit.model.completeness or 3, catalog), REGION, Period(300, 900)
     )
-    likelihood = ExtendedLikelihood(events, fit.model, fit._settings().search_space(600))
+    likelihood = ExtendedLikelihood(
+        events, dataclasses.replace(fit.model, correction=None), fit._settings().search_space(600)
+    )
     x = coordinates(likelihood, {}) + 0.02
-    steps = 1e-4 * np.eye(len(x))[: likelihood.named + 8]
+    steps = 1e-4 * np.eye(len(x))
     wanted = [
         (likelihood.point(x + step).value - likelihood.point(x - step).value) / 2e-4
         for step in steps
     ]
-    assert likelihood.point(x).gradient[: len(steps)] == pytest.approx(wanted, abs=2e-3)
+    assert likelihood.point(x).gradient == pytest.approx(wanted, abs=2e-3)
 
 
 @pytest.mark.parametrize("name", COMBINED)
 def test_no_score_uses_its_own_event_or_a_later_one(name):
-    model = truth(name, mu=3)
+    model = truth(name, mu=3, correction=fit_of(name).model.correction)
     catalog = model.simulate(1500, max_magnitude=LARGEST, rng=1).select(region=REGION)
     events, rng = (
         catalog.events[["t", "magnitude", "longitude", "latitude"]],
@@ -174,7 +200,14 @@ def test_no_score_uses_its_own_event_or_a_later_one(name):
 @pytest.mark.parametrize("name", COMBINED)
 def test_each_density_integrates_to_one(name):
     box = ek.Box(x=0, y=0, width=40)
-    model = truth(name, region=box, D=1.5, size_exponent=0.1, rupture_width=0.2)
+    model = truth(
+        name,
+        region=box,
+        D=1.5,
+        size_exponent=0.1,
+        rupture_width=0.2,
+        correction=fit_of(name).model.correction,
+    )
     catalog = model.simulate(300, max_magnitude=LARGEST, rng=3)
     mainshock = catalog.events.loc[catalog["magnitude"].idxmax()]
     assert mainshock["magnitude"] > 5
@@ -332,6 +365,7 @@ def test_a_preset_gives_way_to_what_the_user_says():
             region=REGION,
             preset="recommended",
             background="uniform",
+            taper=False,
             rate_correction=False,
             large_magnitude=9,
         )
@@ -339,6 +373,7 @@ def test_a_preset_gives_way_to_what_the_user_says():
         fit.model.even_share is None
         and fit.model.correction is None
         and "size_exponent" in fit.params
+        and "tau" not in fit.params
     )
 
 
@@ -352,6 +387,7 @@ def test_a_preset_gives_way_to_what_the_user_says():
         ({"large_magnitude": 5}, "needs ruptures="),
         ({"ruptures": "yes"}, "maps events to traces"),
         ({"ruptures": {5.0e5: [(0, 0), (1, 1)]}}, "no event"),
+        ({"preset": "recommended", "mc": 5}, "need at least"),
         ({"tolerance": -1}, "tolerance"),
     ],
 )

@@ -187,15 +187,10 @@ def test_a_prior_steadies_a_short_fit(model, simulated):
 
 
 def test_the_plain_forecast_cautions_where_it_fails(catalog, simulated):
-    with pytest.warns(ek.EtaskitWarning, match="M6.8 came in the last 7 days"):
-        ek.forecast(
-            ek.fit_etas(catalog, mc=3, end=1, prior="california"),
-            7,
-            start=1,
-            simulations=10,
-            max_magnitude=5,
-            rng=0,
-        )
+    fit = ek.fit_etas(catalog, mc=3, end=1, prior="california", fixed={"mu": 0.01})
+    for start, words in ((1, "M6.8 came in the last 7 days"), (10, "cannot fix the parameters")):
+        with pytest.warns(ek.EtaskitWarning, match=words):
+            ek.forecast(fit, 7, start=start, simulations=10, max_magnitude=5, rng=0)
     with pytest.warns(ek.EtaskitWarning, match="cannot fix the parameters"):
         ek.forecast(
             ek.fit_etas(simulated, mc=3, end=80, fixed={"c": 0.01, "p": 1.2}),
@@ -289,3 +284,17 @@ def test_the_first_week_of_real_sequences(data, year, mainshock, observed):
         rng=0,
     ).table.iloc[0]
     assert row["observed"] == observed and row["covered"] and row["high"] < 20 * row["low"]
+
+
+def test_other_large_events_are_noticed():
+    events = {"t": [0.1, 0.5, 0.6], "magnitude": [6, 8.4, 6.2], "x": [0, 10, 100], "y": 0}
+    catalog, options = (
+        ek.Catalog(events, origin="2020-01-01"),
+        {"mc": 5, "simulations": 20, "rng": 0},
+    )
+    with pytest.warns(ek.EtaskitWarning, match="M8.4 has followed"):
+        assert ek.forecast_aftershocks(catalog, mainshock=0.1, **options).max_magnitude == 8.9
+    with pytest.warns(ek.EtaskitWarning, match="M8.4 came 0.1 days before"):
+        ek.forecast_aftershocks(catalog, mainshock=0.6, **options)
+    with pytest.warns(ek.EtaskitWarning, match="taken to be an M6,"):
+        ek.forecast_aftershocks(catalog, mainshock="2020-01-01", start=0.3, **options)

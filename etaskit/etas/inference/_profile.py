@@ -29,7 +29,7 @@ def profile(fit: Fit, level: float) -> pd.DataFrame:
 
 
 def _objective(fit: Fit) -> float:
-    """What the search maximised."""
+    """What the search maximised: with any prior, and without any rate correction."""
     smoothing = smoothing_of(fit)
     return (
         fit.log_likelihood

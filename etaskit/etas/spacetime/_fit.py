@@ -7,7 +7,7 @@ from etaskit._support.internal import Instant, warn_of
 from etaskit.catalog import Catalog, Region
 from etaskit.etas.core._parameters import Bounds
 from etaskit.etas.spacetime._result import SpaceTimeFit, fit_spacetime
-from etaskit.etas.spacetime._settings import UNIFORM, SpaceTimeSettings
+from etaskit.etas.spacetime._settings import NO_TAPER, UNIFORM, SpaceTimeSettings
 from etaskit.etas.spacetime.sums._tree import TOLERANCE
 from etaskit.magnitudes.internal import Completeness
 
@@ -21,7 +21,7 @@ def fit_spacetime_etas(
     end: Instant | None = None,
     preset: str | None = None,
     background: str = UNIFORM,
-    taper: bool = False,
+    taper: bool = NO_TAPER,
     incompleteness: bool = False,
     ruptures: bool | Mapping[Any, Any] | None = None,
     sequence_productivity: bool | None = None,
@@ -72,7 +72,7 @@ def fit_spacetime_etas(
         Let an event's productivity and kernel depend on how near and how recent its neighbours are.
     rate_correction : bool, optional
         Multiply the region's rate by a factor that follows the latest events. It allows for swarms,
-        and for events missed just after others.
+        and for events missed just after others. It serves scores and rates; simulations leave it out.
     tolerance : float
         Distant events are summed in groups, so that time grows almost linearly. The root-mean-square
         relative error of the rate at an event stays below this. With 0 every pair is summed, which

@@ -65,7 +65,7 @@ class SpaceTimeETAS(Terms):
     sequence_spread : float
         The standard deviation of a factor, with mean 1, on each large event's productivity.
     correction : optional
-        A rate correction, from a fit.
+        A rate correction, from a fit. Simulations leave it out.
 
     Examples
     --------
@@ -159,7 +159,11 @@ class SpaceTimeETAS(Terms):
         max_events: int = 10_000_000,
         rng: Seed = None,
     ) -> Catalog:
-        """Simulate a catalog, as `ETAS.simulate` does. Offspring that leave the region are kept."""
+        """Simulate a catalog, as `ETAS.simulate` does. Offspring that leave the region are kept.
+
+        A learning background learns its map from `history`. With none, it starts uniform, and the
+        simulation grows clusters of its own.
+        """
         law = magnitude_law(self, b_value, max_magnitude)
         return simulate(
             self,

@@ -9,7 +9,7 @@ from etaskit._support.internal import Floats, InputError, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period, at_least
 from etaskit.etas.core._detection import mean_with_missed, missed_ancestors
-from etaskit.etas.core._model import recorded_ancestors, threshold_of
+from etaskit.etas.core._model import recorded_ancestors, threshold_of, with_parameters
 from etaskit.etas.core._new_events import NewEvents, joined
 from etaskit.etas.core._observations import Observations
 from etaskit.etas.core._process import Ancestors, Process, Sequential
@@ -144,15 +144,18 @@ class SpaceTimeProcess(Process):
         return self._background_share(background, offspring), parents
 
     def sequential(self) -> Sequential | None:
+        if self.model.correction is not None:
+            return SpaceTimeProcess(
+                with_parameters(self.model, {"correction": None}), self.catalog
+            ).sequential()
         if not is_extended(self.model):
             return None
-        end = np.array([self.catalog.end])
         missed = missed_ancestors(
             self.model,
             self.catalog,
             lambda edges: np.diff(self.regional(edges).true_count).astype(float),
         )
-        return Simulator(self.field(), self.regional(end).recent, missed, len(self.catalog))
+        return Simulator(self.field(), missed, len(self.catalog))
 
     def locate(
         self, generations: Sequence[NewEvents], rng: np.random.Generator

@@ -120,7 +120,9 @@ class SpaceTimeFit(FitWithInference):
                 + f", and {len(model.traces)} with traces" * bool(model.traces)
             )
         if model.correction is not None:
-            facts["rate correction"] = f"{len(model.correction.weights)} more parameters"
+            facts["rate correction"] = (
+                f"{len(model.correction.weights)} more parameters; simulations and forecasts leave it out"
+            )
         return self._described("Space-time ETAS fit", facts)
 
 
@@ -158,12 +160,13 @@ def fit_spacetime(
     template = SpaceTimeETAS(
         **options_of(events, settings, near), traces=near.traces if near else tuple(given)
     )
-    template = in_days_of(template, catalog)
     if is_extended(template) and (settings.method == "em" or settings.cutoff):
         raise InputError(
             "method='em' and cutoff= fit only the plain model, with a uniform or adaptive background"
         )
     settings, notes = _without_idle_parameters(settings, events, template)
+
+    notes += _too_few(settings, template, data.targets)
 
     with progress_bar("Fitting space-time ETAS", None, progress, " passes") as bar:
         found = estimate(catalog, events, template, settings, bar.update, near)
@@ -186,7 +189,7 @@ def fit_spacetime(
         start=data.start,
         end=data.end,
         catalog=catalog,
-        options=options | ({"penalty": float(found.penalty)} if found.penalty else {}),
+        options=options | ({"penalty": found.gain} if found.gain else {}),
     )
 
 
@@ -206,3 +209,15 @@ def _without_idle_parameters(
         f"{' and '.join(idle)}; a lower large_magnitude would let it be fitted"
     )
     return settings.holding({name: getattr(template, name) for name in idle}), [note]
+
+
+def _too_few(settings: SpaceTimeSettings, template: SpaceTimeETAS, count: int) -> list[str]:
+    """Refuse options that so few events cannot fix, or caution."""
+    free = len(set(settings.names) - set(settings.fixed))
+    if is_extended(template) and count < 5 * free:
+        raise InputError(
+            f"these options have {free} parameters, which need at least {5 * free} events, and there "
+            f"are {count}; lower mc, or fit the plain model"
+        )
+    caution = f"{count} events are too few for a rate correction to be trusted; pass rate_correction=False"
+    return [caution] * (settings.rate_correction and count < 500)

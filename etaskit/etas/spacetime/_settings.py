@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, Self, cast
 
 from etaskit._numerics.internal import Variable
 from etaskit._support.internal import InputError, Record, checks
@@ -30,7 +30,14 @@ class _Unset(str):
     """A default that gives way to a preset, as the same word given by a user does not."""
 
 
-UNIFORM = _Unset("uniform")
+class _Off(int):
+    """The same, for False."""
+
+    def __repr__(self) -> str:
+        return "False"
+
+
+UNIFORM, NO_TAPER = _Unset("uniform"), cast(bool, _Off())
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +66,7 @@ class SpaceTimeSettings(FitSettings):
         preset = arguments.get("preset")
         options = {} if preset is None else dict(PRESETS[checks.choice("preset", preset, PRESETS)])
         for name, value in arguments.items():
-            if not (value is None or value is UNIFORM or (name == "taper" and value is False)):
+            if not (value is None or value is UNIFORM or value is NO_TAPER):
                 options[name] = value
         if isinstance(options.get("ruptures"), Mapping):
             options["ruptures"] = True

@@ -185,6 +185,17 @@ def fit_result(
     log_likelihood = best.log_likelihood + penalty
     if model.blind_time:  # the search's own quadrature is coarser than the model's
         log_likelihood = process_of(model, catalog).log_likelihood(data.period)
+    if (
+        prior
+        and data.duration < 30
+        and "mu" not in best.fixed
+        and model.mu * data.duration > 0.1 * data.targets
+    ):
+        cautions = [
+            *cautions,
+            "mu has no prior, and in so short a period it takes up aftershocks; fit earlier years too, "
+            "or give the region's usual rate with fixed={'mu': ...}",
+        ]
     return kind(
         model=model,
         covariance=best.covariance_table,

@@ -1,12 +1,13 @@
 """`forecast_aftershocks`."""
 
+import math
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from etaskit._support.internal import InputError, Instant, Seed, Workers, checks, warn, warn_of
-from etaskit.catalog import Catalog, Circle, Region
+from etaskit.catalog import Catalog, Region
 from etaskit.catalog.internal import (
     MAGNITUDE_TOLERANCE,
     Period,
@@ -15,12 +16,14 @@ from etaskit.catalog.internal import (
     named_row,
     require_catalog,
     require_region,
+    take,
     window_of,
 )
 from etaskit.etas import SpaceTimeETAS
 from etaskit.etas.internal import Fit, Model, checked_regime, fitted_period, model_of
 from etaskit.forecasting._frame import (
     RECENT_EVENTS,
+    circle_about,
     counted_magnitudes,
     history_until,
     lags_and_horizons,
@@ -34,7 +37,7 @@ from etaskit.forecasting.aftershocks._posterior import Posterior
 from etaskit.forecasting.aftershocks._prior import Prior
 from etaskit.forecasting.aftershocks._runs import Draws, Setting, Tally, simulate_runs
 from etaskit.forecasting.aftershocks._sequence import Known
-from etaskit.magnitudes.internal import fading_near_mc, rupture_length
+from etaskit.magnitudes.internal import MagnitudeLaw, fading_near_mc, rupture_length
 
 METHODS = ("etas", "reasenberg-jones")
 _DRAWS = 1000  # of the posterior
@@ -70,7 +73,7 @@ def forecast_aftershocks(
     catalog : Catalog
         Nothing after `start` is used.
     mainshock : id or instant
-        A date with no time of day names that day's largest event.
+        A date with no time of day names that day's largest event before `start`.
     mc : float
         The magnitude at which the catalog is complete in quiet times, and from which events are counted.
     start : days or date, optional
@@ -78,7 +81,8 @@ def forecast_aftershocks(
     duration : float
         Days ahead.
     region : Region, optional
-        Where events are counted. By default it is a circle about the epicentre, with a radius of 1.5
+        Where events are counted; it must hold the mainshock.
+        By default it is a circle about the epicentre, with a radius of 1.5
         rupture lengths and at least 25 km; or the whole catalog, if that has no locations.
     regime : str
         ``"global"``, ``"california"``, or one of the USGS's tectonic regimes, such as ``"SZ-GENERIC"``.
@@ -89,7 +93,7 @@ def forecast_aftershocks(
         The second is the simpler Bayesian model that agencies use, as a baseline.
     simulations : int
     max_magnitude : float, optional
-        By default 8 or half a unit above the mainshock, and 9.5 in a subduction zone.
+        By default 8, or 9.5 in a subduction zone; and at least half a unit above any event so far.
     max_events : int
         As for `forecast`.
     keep_events : bool, optional
@@ -133,14 +137,13 @@ def forecast_aftershocks(
     history, cautions = history_until(catalog, Period(first, first + days), 0, limit)
     row = _mainshock_row(catalog, history, mainshock)
     region = _default_region(history, row) if region is None else require_region(region)
-    known = Known.of(
-        history, row, mc, region, _largest(history, row, regime, max_magnitude), regime
-    )
+    known = Known.of(history, row, mc, region, math.inf, regime)
+    known = known._replace(law=_law(known, regime, max_magnitude))
     if isinstance(fit, Fit) and fitted_period(fit, catalog).end > history["t"].iloc[row] + 1e-8:
         cautions.append(
             "the fit has seen the sequence, whose events then count twice; fit with end= at the mainshock"
         )
-    cautions += _cautions(known)
+    cautions += _cautions(known) + _after_a_larger_one(history, row)
     warn_of(cautions)
 
     lags, horizons = lags_and_horizons(days)
@@ -186,8 +189,8 @@ def forecast_aftershocks(
     stopped = int(np.isfinite(tally.stops).sum())
     if stopped > runs / 50:
         cautions.append(
-            f"{stopped:,} of {runs:,} runs passed max_events={limit:,}, so the upper limits are "
-            "too low; raise it, or mc"
+            f"{stopped:,} of {runs:,} runs were stopped at max_events={limit:,}, so a count of "
+            f"{limit + 1:,} means at least that, and the chances are too low; raise it, or mc"
         )
         warn(cautions[-1])
     events = None
@@ -266,33 +269,50 @@ def _batch(
 
 
 def _mainshock_row(catalog: Catalog, history: Catalog, name: object) -> int:
+    """A date names the largest event of that day so far."""
+    in_whole = named_row(catalog, name, "mainshock=")
+    when = axis_of(catalog).describe_day(catalog["t"].iloc[in_whole])
     try:
-        return named_row(history, name, "mainshock=")
+        row = named_row(history, name, "mainshock=")
     except InputError:
-        when = axis_of(catalog).describe_day(
-            catalog["t"].iloc[named_row(catalog, name, "mainshock=")]
+        raise InputError(f"start must not be before the mainshock, which is at {when}") from None
+    if row != in_whole:
+        size = history["magnitude"].iloc[row]
+        warn(
+            f"mainshock={name!r} is taken to be an M{size:.3g}, since the larger event at {when} "
+            "comes after start"
         )
-    raise InputError(f"start must not be before the mainshock, which is at {when}")
+    return row
+
+
+def _after_a_larger_one(history: Catalog, row: int) -> list[str]:
+    """A caution if the mainshock lies within two rupture lengths of a larger event of the last month."""
+    t, magnitude = history["t"].to_numpy(), history["magnitude"].to_numpy()
+    rivals = np.flatnonzero((t < t[row]) & (t > t[row] - 30) & (magnitude > magnitude[row]))
+    for rival in rivals[np.argsort(-magnitude[rivals])][:100].tolist():
+        reach = circle_about(history, rival, 2 * float(rupture_length(magnitude[rival])))
+        if reach is None or reach.contains(take(history, np.array([row])))[0]:
+            return [
+                f"an M{magnitude[rival]:.3g} came {t[row] - t[rival]:.3g} days before the mainshock; unless "
+                "the region holds its rupture, its aftershocks count as the mainshock's"
+            ]
+    return []
 
 
 def _default_region(history: Catalog, row: int) -> Region | None:
-    if not (names := coordinate_names(history)):
-        return None
-    centre = {name: float(history[name].iloc[row]) for name in names}
-    if not np.isfinite(list(centre.values())).all():
+    if any(math.isnan(history[name].iloc[row]) for name in coordinate_names(history)):
         raise InputError("the mainshock has no location, so no region can be drawn around it")
-    return Circle(
-        **centre,
-        radius=max(25.0, round(1.5 * float(rupture_length(history["magnitude"].iloc[row])))),
+    return circle_about(
+        history, row, max(25.0, round(1.5 * float(rupture_length(history["magnitude"].iloc[row]))))
     )
 
 
-def _largest(history: Catalog, row: int, regime: str, given: float | None) -> float:
-    if given is not None:
-        return checks.number("max_magnitude", given, at_most=12)
-    return max(
-        9.5 if regime.startswith("SZ") else 8.0,
-        round(float(history["magnitude"].iloc[row]) + 0.5, 1),
+def _law(known: Known, regime: str, largest: float | None) -> MagnitudeLaw:
+    if largest is None:
+        so_far = float(known.magnitude[known.t >= 0].max())
+        largest = max(9.5 if regime.startswith("SZ") else 8.0, round(so_far + 0.5, 1))
+    return known.law._replace(
+        largest=checks.number("max_magnitude", largest, above=known.law.smallest, at_most=12)
     )
 
 
@@ -300,8 +320,8 @@ def _cautions(known: Known) -> list[str]:
     later, cautions = known.magnitude[known.aftershocks], []
     if later.max(initial=-np.inf) > known.size:
         cautions.append(
-            f"an M{later.max():.3g} has followed the mainshock; for the chance of one larger "
-            "still, name that instead"
+            f"an M{later.max():.3g} has followed the mainshock, and the region may be too small "
+            "for it; name that as the mainshock instead"
         )
     if known.size >= known.law.largest:
         cautions.append(

@@ -22,6 +22,7 @@ from etaskit.etas.spacetime.fitting._search import (
     starting_point,
     values_of,
 )
+from etaskit.etas.spacetime.fitting._weights import with_correction
 from etaskit.etas.spacetime.rates._density import Smoother
 from etaskit.etas.spacetime.rates._events import Events
 from etaskit.etas.spacetime.rates._terms import Terms, is_extended
@@ -31,12 +32,12 @@ _ROUNDS = 60
 
 
 class Estimate(NamedTuple):
-    """The `maximum` has the named parameters alone. `neighbours` set an adaptive background's bandwidths."""
+    """What `estimate` found."""
 
     model: Terms
     maximum: Maximum
-    penalty: float
-    neighbours: int | None
+    gain: float  # the part of the log-likelihood that a rate correction added after the search
+    neighbours: int | None  # that set an adaptive background's bandwidths
 
 
 def estimate(
@@ -66,17 +67,14 @@ def estimate(
     if best is None or alternates:
         best, neighbours = _alternate(likelihood, x, settings, near)
         best = require_finite(best._replace(iterations=best.iterations + steps))
-    best, penalty = likelihood.final(best)
-    whole, space = Maximum.at(best, likelihood.space), settings.search_space(events.duration)
-    own = slice(len(space.names))
-    maximum = whole._replace(
-        space=space,
-        params=whole.params[own],
-        covariance=whole.covariance[own, own],
-        bound=whole.bound[own],
-        log_likelihood=whole.log_likelihood + penalty,
+    model, gain = likelihood.model(best.point.x), 0.0
+    maximum = Maximum.at(likelihood.final(best), likelihood.space)
+    del likelihood  # its memory may be needed
+    if settings.rate_correction:
+        model, gain = with_correction(events, model, tick)
+    return Estimate(
+        model, maximum._replace(log_likelihood=maximum.log_likelihood + gain), gain, neighbours
     )
-    return Estimate(likelihood.model(best.point.x), maximum, penalty, neighbours)
 
 
 def _likelihood(

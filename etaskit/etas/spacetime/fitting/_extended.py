@@ -7,23 +7,18 @@ With lambda for the plain rate at a time and place, and G for what `_regional` a
 The derivatives of lambda are exact, and cost one walk of the tree. G and the count are cheap, so theirs
 are finite differences. The sum of each event's gradient times itself is the Fisher information, which
 stands in for the Hessian.
-
-A rate correction could take over the whole scale of the rate, and leave mu and A without meaning. So the
-search also scores the uncorrected count as a Poisson mean, and puts a unit normal prior on each weight.
 """
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
 
-from etaskit._numerics.internal import Coordinates, Optimum, Point, Secant, Variable
-from etaskit._support.internal import Floats, Record, Tick, thread_map
+from etaskit._numerics.internal import Coordinates, Optimum, Point, Secant
+from etaskit._support.internal import Floats, Tick, thread_map
 from etaskit.etas.core._model import with_parameters
 from etaskit.etas.spacetime.fitting._objective import Likelihood
-from etaskit.etas.spacetime.rates._correction import N_SIGNS
 from etaskit.etas.spacetime.rates._credits import Credits, Usual, credit
 from etaskit.etas.spacetime.rates._events import Events
 from etaskit.etas.spacetime.rates._field import Field, Layout
@@ -41,18 +36,14 @@ from etaskit.etas.spacetime.sums._tree import TreeSums, bias_of
 _STEP = 1e-6  # of the finite differences, in the coordinates of the search
 _DENSITY = 0.8  # quadrature nodes to an e-fold of time
 _Rules: TypeAlias = Mapping[str, Mapping[str, float]]  # each variable's slope, as a sum of others
-WEIGHTS = tuple(Variable(f"weight {k}", -20, 20, 0.5) for k in range(N_SIGNS))
 
 
 class ExtendedLikelihood(Likelihood):
-    """With a correction, the `WEIGHTS` follow the other variables."""
+    """See `Likelihood`. The template has no rate correction."""
 
     def __init__(
         self, events: Events, template: Terms, space: Coordinates, tick: Tick = lambda: None
     ) -> None:
-        self.named = len(space.names)
-        if template.correction is not None:
-            space = Coordinates(space.variables + WEIGHTS)
         super().__init__(events, template, space, tick)
         self.layout, self.data = Layout(events, template), events.in_region()
         self.timeline = Timeline(
@@ -70,43 +61,24 @@ class ExtendedLikelihood(Likelihood):
         self.missing = Missing(self.layout, template, self.points.t)
         self.learnt = None if self.layout.learnt is None else self.layout.learnt.at(self.points)
         self._secant = Secant()
-        self._seen: dict[bytes, tuple[Point, float]] = {}
-
-    def model(self, x: Floats) -> Terms:
-        values = self.space.to_params(x).tolist()
-        changes: Record = dict(zip(self.space.names[: self.named], values, strict=False))
-        if self.template.correction is not None:
-            changes["correction"] = replace(
-                self.template.correction, weights=tuple(values[self.named :])
-            )
-        return with_parameters(self.template, changes)
+        self._seen: dict[bytes, Point] = {}
 
     def triggered(self, x: Floats) -> Floats:
         field = field_of(self.layout, self.model(x))
         return field.triggered(self.events.points, field.model.mu * self.density)
 
-    def final(self, best: Optimum) -> tuple[Optimum, float]:
-        point, penalty = self._seen[best.point.x.tobytes()]
-        return best._replace(point=point), penalty
+    def final(self, best: Optimum) -> Optimum:
+        return best._replace(point=self._seen[best.point.x.tobytes()])
 
     def point(self, x: Floats) -> Point:
         self.tick()
         field, units = Field(self.layout, self.model(x)), self.space.slope(self.space.to_params(x))
-        scores, bias, credits = self._in_space(field, units[: self.named])
-        counts = self._add_in_time(field, credits, units, scores)
-        total = scores.sum(axis=1) + bias - counts[0]
-        value, gradient, information, penalty = total[0], total[1:], scores[1:] @ scores[1:].T, 0.0
-        if field.model.correction is not None:
-            count, by_count, targets = counts[1, 0], counts[1, 1:], self.data.targets
-            weights = np.append(np.zeros(self.named), field.model.correction.weights)
-            penalty = (
-                count - targets - targets * math.log(count / targets) + float(weights @ weights) / 2
-            )
-            gradient += (targets / count - 1) * by_count - weights * units
-            information += np.outer(by_count, by_count) * targets / count**2
-            information += np.diag(units**2 * (np.arange(len(x)) >= self.named))
-        point = Point(x, float(value - penalty), gradient, -information)
-        self._seen[x.tobytes()] = point, penalty
+        scores, bias, credits = self._in_space(field, units)
+        count = self._add_in_time(field, credits, units, scores)
+        total = scores.sum(axis=1) + bias - count
+        self._seen[x.tobytes()] = point = Point(
+            x, float(total[0]), total[1:], -scores[1:] @ scores[1:].T
+        )
         return self._secant.improved(point)
 
     def _in_space(self, field: Field, units: Floats) -> tuple[Floats, Floats, Credits | None]:
@@ -140,47 +112,32 @@ class ExtendedLikelihood(Likelihood):
             )
             return _logarithm(others[rows] + own).sum(axis=0)
 
-        scores, bias = (
-            np.zeros((1 + len(self.space.names), len(points.t))),
-            np.zeros(1 + len(self.space.names)),
-        )
-        scores[: 1 + self.named], bias[: 1 + self.named] = (
-            _logarithm(others + ordinary).T,
-            bias_of(total, sums),
-        )
-        return scores, bias, credits
+        return np.ascontiguousarray(_logarithm(others + ordinary).T), bias_of(total, sums), credits
 
     def _add_in_time(
         self, field: Field, credits: Credits | None, units: Floats, scores: Floats
     ) -> Floats:
-        """Add G to the `scores`. Returns the count, corrected and not, each with its gradient."""
-        model, counts = field.model, np.zeros((2, len(scores)))
+        """Add G and its gradient to the `scores`. Returns the expected count, and then its gradient."""
+        model, counts = field.model, np.zeros(len(scores))
 
-        def measured(own: Field, signs: bool = False) -> tuple[Floats, Floats, Floats]:
-            rates = self.timeline.rates(own, model, signs)
-            gains = reshaping_scores(own.model, rates, self.data, bool(self.template.blind_time))
-            return (
-                gains,
-                np.array([rates.recorded_count[-1], rates.uncorrected_count[-1]]),
-                rates.signs,
-            )
+        def measured(own: Field) -> tuple[Floats, float]:
+            rates = self.timeline.rates(own, model)
+            return reshaping_scores(
+                own.model, rates, self.data, bool(self.template.blind_time)
+            ), rates.recorded_count[-1]
 
         def differentiate(k: int) -> None:
             moved = credits and Credits._make(
                 each[:, :1] + _STEP * each[:, [1 + k]] for each in credits
             )
-            other_gains, other_counts, _ = measured(self._nudged(field, k, units, moved))
+            other_gains, other_count = measured(self._nudged(field, k, units, moved))
             scores[1 + k] += (other_gains - gains) / _STEP
-            counts[:, 1 + k] = (other_counts - own_counts) / _STEP
+            counts[1 + k] = (other_count - count) / _STEP
 
         field.credits = credits
-        gains, own_counts, signs = measured(field, model.correction is not None)
-        scores[0], counts[:, 0] = scores[0] + gains, own_counts
-        if model.correction is not None:
-            np.multiply(signs[1:-2].T, units[self.named :, None], out=scores[1 + self.named :])
-            counts[0, 1 + self.named :] = signs[-1] * units[self.named :]
-        del signs
-        thread_map(differentiate, np.flatnonzero(self.space.free[: self.named]).tolist())
+        gains, count = measured(field)
+        scores[0], counts[0] = scores[0] + gains, count
+        thread_map(differentiate, np.flatnonzero(self.space.free).tolist())
         return counts
 
     def _nudged(self, field: Field, k: int, units: Floats, credits: Credits | None = None) -> Field:
@@ -200,7 +157,7 @@ class ExtendedLikelihood(Likelihood):
         """
         columns = [
             {value: 1},
-            *(rules.get(name, {name: 1}) for name in self.space.names[: self.named]),
+            *(rules.get(name, {name: 1}) for name in self.space.names),
         ]
         return np.array([[each.get(slope, 0) for each in columns] for slope in slopes]) * np.append(
             1, units
@@ -222,7 +179,7 @@ class ExtendedLikelihood(Likelihood):
             return (*own.usual_values()[:-1], self.missing.stands_for(own, field.model))
 
         here = values(field)
-        moved = thread_map(lambda k: values(self._nudged(field, k, units)), range(self.named))
+        moved = thread_map(lambda k: values(self._nudged(field, k, units)), range(len(units)))
         *parts, stands_for = (
             np.concatenate([value, *((other[index] - value) / _STEP for other in moved)], axis=-1)
             for index, value in enumerate(here)

@@ -40,6 +40,6 @@ class Likelihood(ABC):
         """The model at `x`."""
         return with_parameters(self.template, self.space.values(x))
 
-    def final(self, best: Optimum) -> tuple[Optimum, float]:
-        """The maximum with the Hessian that gives its errors, and the penalty that its value includes."""
-        return best, 0.0
+    def final(self, best: Optimum) -> Optimum:
+        """The maximum, with the Hessian that gives its errors."""
+        return best

@@ -15,7 +15,6 @@ from etaskit._numerics.internal import (
 )
 from etaskit._support.internal import Floats, InputError
 from etaskit.etas.core._parameters import PARAMETERS
-from etaskit.etas.spacetime.fitting._extended import WEIGHTS
 from etaskit.etas.spacetime.fitting._likelihood import Pass, PlainLikelihood
 from etaskit.etas.spacetime.fitting._objective import Likelihood
 from etaskit.etas.spacetime.rates._events import Events
@@ -63,8 +62,6 @@ def coordinates(likelihood: Likelihood, values: Mapping[str, float]) -> Floats:
 def values_of(model: Terms) -> dict[str, float]:
     """Every parameter of a model that a search may vary."""
     values = {name: getattr(model, name, None) for name in PARAMETERS}
-    if model.correction is not None:
-        values.update(zip((each.name for each in WEIGHTS), model.correction.weights, strict=True))
     return {name: value for name, value in values.items() if value is not None}
 
 

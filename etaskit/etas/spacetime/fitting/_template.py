@@ -2,12 +2,9 @@
 
 import math
 
-import numpy as np
-
 from etaskit._support.internal import Record
 from etaskit.etas.core._parameters import SPATIAL, TEMPORAL
 from etaskit.etas.spacetime._settings import SpaceTimeSettings
-from etaskit.etas.spacetime.rates._correction import N_SIGNS, RateCorrection
 from etaskit.etas.spacetime.rates._events import Events
 from etaskit.etas.spacetime.rates._terms import Terms
 from etaskit.magnitudes.internal import LN10, estimate_beta
@@ -51,11 +48,4 @@ def options_of(events: Events, settings: SpaceTimeSettings, near: Terms | None) 
             "typical_spacing": math.exp(around.spacing[rows].mean()),
             "typical_age": math.exp(around.age[rows].mean()),
         }
-    if settings.rate_correction and near is not None:
-        fields["correction"] = near.correction
-    elif settings.rate_correction:
-        gaps = np.diff(np.unique(data.target_times))
-        fields["correction"] = RateCorrection(
-            weights=(0.0,) * N_SIGNS, typical_rate=float(math.log(2) / np.median(gaps))
-        )
     return fields

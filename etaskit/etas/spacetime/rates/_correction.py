@@ -11,6 +11,9 @@ The factor's logarithm is a weighted sum of these *signs*:
 
 The signs are read at each event and at the start of each span, and held in between. So the rate's
 integral is exact, and nothing looks ahead.
+
+The weights are fitted to predict the next event from real ones. Fed with simulated events, the factor
+can run away, so simulations leave it out, and the other parameters are fitted without it.
 """
 
 import math
@@ -45,13 +48,11 @@ _SPAN = _QUIET_SURPRISE + _MEMORIES
 _MAGNITUDE = _SPAN + len(SPANS)
 _BUSY = _MAGNITUDE + len(_KNOTS)
 N_SIGNS = _BUSY + len(_KNOTS) - 1
-RECENT = np.dtype(
+_RECENT = np.dtype(
     [
         ("observed", "f8", _MEMORIES),
         ("expected", "f8", _MEMORIES),
-        ("last_t", "f8"),
         ("last_excess", "f8"),
-        ("span", "i8"),  # which of the `SPANS` holds; beyond them, their number
         ("signs", "f8", N_SIGNS),
         ("factor", "f8"),
     ]
@@ -90,9 +91,7 @@ class Reading(NamedTuple):
     mu: float
 
     @classmethod
-    def of(cls, correction: RateCorrection | None, mu: float) -> Self:
-        if correction is None:
-            return cls(np.zeros(0), 1.0, 0.0, mu)
+    def of(cls, correction: RateCorrection, mu: float) -> Self:
         return cls(np.array(correction.weights), correction.typical_rate, correction.t, mu)
 
 
@@ -103,15 +102,8 @@ def span_starts(t: Floats, end: float) -> tuple[Floats, Integers]:
     return starts[event, span], span
 
 
-def nothing_recent() -> np.ndarray:
-    """The state before any event."""
-    recent = np.zeros(1, RECENT)
-    recent["span"], recent["factor"] = len(SPANS), 1
-    return recent
-
-
 @compiled(inline=True, fastmath=VECTORISED)
-def note_expected(recent: Any, days: float, count: float) -> None:
+def _note_expected(recent: Any, days: float, count: float) -> None:
     """Let time pass, in which ETAS expects this count."""
     for k in range(_TIMED):
         fading = days / _IN_DAYS[k] + 1e-12
@@ -123,8 +115,8 @@ def note_expected(recent: Any, days: float, count: float) -> None:
 
 
 @compiled(inline=True, fastmath=VECTORISED)
-def note_event(recent: Any, t: float, excess: float) -> None:
-    recent.last_t, recent.last_excess = t, excess
+def _note_event(recent: Any, excess: float) -> None:
+    recent.last_excess = excess
     for k in range(_MEMORIES):
         kept = 1.0 if k < _TIMED else 1 - 1 / _IN_EVENTS[k - _TIMED]
         recent.observed[k], recent.expected[k] = (
@@ -134,9 +126,9 @@ def note_event(recent: Any, t: float, excess: float) -> None:
 
 
 @compiled(inline=True, fastmath=VECTORISED)
-def read_signs(recent: Any, span: int, t: float, rate: float, reading: Reading) -> None:
+def _read_signs(recent: Any, span: int, t: float, rate: float, reading: Reading) -> None:
     """Begin a span at the day `t`, when ETAS gives this `rate`, and set the factor that holds in it."""
-    signs, recent.span, rate = recent.signs, span, rate + 1e-30
+    signs, rate = recent.signs, rate + 1e-30
     level = min(max(logarithm(rate / reading.typical_rate), -_WIDEST), _WIDEST)
     quiet, busy = (
         min(reading.mu / rate, 1.0),
@@ -165,7 +157,6 @@ def read_signs(recent: Any, span: int, t: float, rate: float, reading: Reading) 
 
 @compiled(fastmath=VECTORISED)
 def correct(
-    records: Any,
     marks: Marks,
     rate: Floats,
     count: Floats,
@@ -180,7 +171,8 @@ def correct(
     `signs` gets a row for each of the sorted instants `asked`, which may be none, with the signs just
     before it. One more row has their integral times the corrected rate, from the first to the last.
     """
-    recent, factor, waiting = records[0], np.empty(len(count)), 0
+    recent, factor, waiting = np.zeros(1, _RECENT)[0], np.empty(len(count)), 0
+    recent.factor = 1.0
     for i in range(len(count)):
         factor[i] = recent.factor
         if 0 < waiting < len(asked):
@@ -189,9 +181,9 @@ def correct(
         while waiting < len(asked) and asked[waiting] == i:
             signs[waiting] = recent.signs
             waiting += 1
-        note_expected(recent, marks.t[i] - marks.t[max(i - 1, 0)], count[i])
+        _note_expected(recent, marks.t[i] - marks.t[max(i - 1, 0)], count[i])
         for _ in range(marks.events[i]):
-            note_event(recent, marks.t[i], marks.excess[i])
+            _note_event(recent, marks.excess[i])
         if marks.span[i] >= 0:
-            read_signs(recent, marks.span[i], marks.t[i], rate[i], reading)
+            _read_signs(recent, marks.span[i], marks.t[i], rate[i], reading)
     return factor

@@ -28,7 +28,6 @@ from etaskit.etas.spacetime.rates._correction import (
     Marks,
     Reading,
     correct,
-    nothing_recent,
     span_starts,
 )
 from etaskit.etas.spacetime.rates._credits import credit
@@ -39,17 +38,14 @@ _FINE = 2.0  # quadrature nodes to an e-fold of time, for what a blind time hide
 
 
 class RegionalRates(NamedTuple):
-    """At the instants that were asked for. The counts are integrals since the first."""
+    """The counts are integrals: on a whole timeline since the instant before, or else since the first."""
 
     plain: Floats
     true: Floats
     recorded: Floats
     plain_count: Floats
     true_count: Floats
-    uncorrected_count: Floats
     recorded_count: Floats
-    recent: np.ndarray  # the correction's state at the end
-    signs: Floats  # see `correct`
 
 
 class Timeline:
@@ -92,11 +88,25 @@ class Timeline:
             self.marks.span[np.searchsorted(t, starts)] = span
             self.marks.events[np.searchsorted(t, own)] = counts
 
-    def rates(
-        self, field: Field, near: Terms | None = None, with_signs: bool = False
-    ) -> RegionalRates:
-        """If the field's model is a tiny step from the model `near`, the result differs smoothly."""
-        model, near, asked = field.model, near or field.model, self.asked
+    def rates(self, field: Field, near: Terms | None = None) -> RegionalRates:
+        """At the instants asked. A tiny step from the model `near` changes the result smoothly."""
+        model, asked, found = field.model, self.asked, self.uncorrected(field, near or field.model)
+        rate, count = found.recorded, found.recorded_count
+        if model.correction is not None and self.marks is not None:
+            reading = Reading.of(model.correction, model.mu)
+            factor = correct(self.marks, rate, count, reading, asked[:0], np.zeros((1, N_SIGNS)))
+            rate, count = rate * factor, count * factor
+        recorded = rate[asked]
+        if model.completeness is not None:  # a new Mc holds from its own instant on
+            recorded = (
+                recorded * recorded_share(model, self.t[asked]) / self.shortfalls.recorded[asked]
+            )
+        totals = map(self._since_first, (found.plain_count, found.true_count, count))
+        return RegionalRates(found.plain[asked], found.true[asked], recorded, *totals)
+
+    def uncorrected(self, field: Field, near: Terms) -> RegionalRates:
+        """On the whole timeline, before any correction."""
+        model, (values, level, share) = field.model, self.shortfalls
         decays, (weights, by_c, by_p, *_) = expand(near.c, near.p, self.t[-1] - self.t[0])
         kernel = (
             decays + 1 / model.tau,
@@ -105,7 +115,6 @@ class Timeline:
         kicks = np.bincount(
             self.event_rows, field.ordinary * field.shares[:, 0], len(self.t)
         ).astype(float)
-        values, level, share = self.shortfalls
 
         def run(gains: Floats) -> tuple[Floats, Floats]:
             found = respond(*kernel, self.t, kicks, gains, level, self._revisions(field))
@@ -122,27 +131,7 @@ class Timeline:
         if self.weight is not None:
             rate = detected_rate(true, model.blind_time)
             count = true_count - (true - rate) * self.weight
-        uncorrected, recent = count, nothing_recent()
-        signs = np.zeros((len(asked) * with_signs + 1, N_SIGNS))
-        if self.marks is not None:
-            reading, wanted = Reading.of(model.correction, model.mu), asked[: len(signs) - 1]
-            factor = correct(recent, self.marks, rate, count, reading, wanted, signs)
-            rate, count = rate * factor, count * factor
-        recorded = rate[asked]
-        if model.completeness is not None:  # a new Mc holds from its own instant on
-            recorded = recorded * recorded_share(model, self.t[asked]) / share[asked]
-        totals = [self._since_first(each) for each in (plain_count, true_count, uncorrected, count)]
-        return RegionalRates(
-            plain[asked],
-            true[asked],
-            recorded,
-            totals[0],
-            totals[1],
-            totals[2],
-            totals[3],
-            recent,
-            signs,
-        )
+        return RegionalRates(plain, true, rate, plain_count, true_count, count)
 
     def _since_first(self, counts: Floats) -> Floats:
         """Callers take differences, so the sum is in extended precision."""

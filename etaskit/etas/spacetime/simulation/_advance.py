@@ -1,7 +1,7 @@
 """The compiled loop that draws one event after another, by thinning (Ogata 1981).
 
 All events are drawn, in the region and outside it, recorded or not. Only the recorded ones count as
-neighbours, and only those in the region teach the background and the correction. A new large event
+neighbours, and only those in the region teach the background. A new large event
 gets its true rupture and productivity at once, drawn at random; a fit has to learn them.
 """
 
@@ -10,9 +10,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from etaskit._numerics.internal import LN2, compiled, halve
+from etaskit._numerics.internal import compiled
 from etaskit._support.internal import Floats
-from etaskit.etas.spacetime.rates._correction import SPANS, note_event, note_expected, read_signs
 from etaskit.etas.spacetime.rates._learning import LEAST_BANDWIDTH, MAP_LAW
 from etaskit.etas.spacetime.simulation._bands import Bands, bound, propose
 from etaskit.etas.spacetime.simulation._ground import (
@@ -20,9 +19,8 @@ from etaskit.etas.spacetime.simulation._ground import (
     is_inside,
     moved,
     scattered,
-    share_inside,
 )
-from etaskit.etas.spacetime.simulation._state import MAP, PARENTS, Memory, Rules, Steps, Supply
+from etaskit.etas.spacetime.simulation._state import MAP, PARENTS, Rules, Steps, Supply
 from etaskit.etas.spacetime.sums._beads import BEADS
 from etaskit.etas.spacetime.sums._edges import Vector, as_vector
 from etaskit.etas.spacetime.sums._neighbours import Surroundings, insert, surroundings
@@ -40,13 +38,11 @@ class World(NamedTuple):
     ground: Ground
     steps: Steps
     supply: Supply
-    memory: Memory
     parents: Bands
     learnt: Bands
     events: Any  # of `EVENT`
     nodes: Any  # event i is node i + 1
     beads: Floats
-    recent: Any  # one `RECENT`
     progress: Any  # one `PROGRESS`
 
 
@@ -54,7 +50,7 @@ class World(NamedTuple):
 def advance(world: World, rng: np.random.Generator) -> int:
     """Go on until the run is finished, or for a while, or until room or supplies run short."""
     rules, supply, events = world.rules, world.supply, world.events
-    state, recent = world.progress[0], world.recent[0]
+    state = world.progress[0]
     for _ in range(_TRIES):
         if state.events >= rules.most_events:
             return FINISHED
@@ -66,17 +62,11 @@ def advance(world: World, rng: np.random.Generator) -> int:
         ):
             break
         total = rules.mu + bound(world.parents, events, state.events, state.now)
-        wait = rng.standard_exponential() / (recent.factor * total + 1e-300)
-        span_ends = recent.last_t + SPANS[recent.span] if recent.span < len(SPANS) else np.inf
+        wait = rng.standard_exponential() / (total + 1e-300)
         planted = supply.planted[state.planted_used]
-        state.now = min(
-            max(state.now + wait, np.nextafter(state.now, np.inf)), span_ends, planted, rules.end
-        )
+        state.now = min(max(state.now + wait, np.nextafter(state.now, np.inf)), planted, rules.end)
         if state.now >= rules.end:
             return FINISHED
-        if state.now == span_ends:
-            read_signs(recent, recent.span + 1, state.now, _remember(world), world.memory.reading)
-            continue
         level, parent = rng.random() * total - rules.mu, -1
         if state.now != planted and level >= 0:
             parent, chance = propose(world.parents, events, level, state.now, rules.law)
@@ -91,25 +81,6 @@ def advance(world: World, rng: np.random.Generator) -> int:
             rng,
         )
     return PAUSED
-
-
-@compiled()
-def _remember(world: World) -> float:
-    """Bring the memory up to now. Returns the recorded rate before correction."""
-    memory, state, mu = world.memory, world.progress[0], world.rules.mu
-    lag, steps = state.now - state.remembered, world.steps
-    rate, count = mu, mu * lag
-    for k in range(len(memory.decays)):
-        kept, lost = halve(memory.decays[k] * lag * (1 / LN2))
-        count += memory.weights[k] * memory.levels[k] * lost / memory.decays[k]
-        memory.levels[k] = memory.levels[k] * kept if memory.levels[k] * kept > 1e-150 else 0.0
-        rate += memory.weights[k] * memory.levels[k]
-    share, state.remembered = (
-        steps.recorded[np.searchsorted(steps.t, state.now, side="right") - 1],
-        state.now,
-    )
-    note_expected(world.recent[0], lag, count * share)
-    return rate * share
 
 
 @compiled()
@@ -182,13 +153,6 @@ def _add(world: World, parent: int, here: Vector, rng: np.random.Generator) -> N
     world.nodes[state.events + 1].parent = -1
     if seen and rules.surveys:
         insert(world.nodes, state.events + 1, point)
-    if len(world.memory.levels):
-        rate = _remember(world)
-        share = 1.0 if inside and rules.plane else share_inside(world.ground, here, new.size, law.q)
-        world.memory.levels[:] += productivity * share
-        if seen and inside:
-            note_event(world.recent[0], state.now, excess)
-            read_signs(world.recent[0], 0, state.now, rate, world.memory.reading)
     state.events += 1
     events[state.events].before[PARENTS] = new.before[PARENTS] + productivity
     events[state.events].before[MAP] = new.before[MAP] + around.isolation * (seen and inside)

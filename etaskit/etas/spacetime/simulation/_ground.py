@@ -8,7 +8,7 @@ import numpy as np
 from etaskit._numerics.internal import compiled
 from etaskit._support.internal import Floats
 from etaskit.catalog.internal import ellipsoid
-from etaskit.etas.spacetime.sums._edges import Ring, Vector, shares
+from etaskit.etas.spacetime.sums._edges import Ring, Vector
 from etaskit.etas.spacetime.sums._surface import Surface
 
 
@@ -103,14 +103,3 @@ def is_inside(ground: Ground, here: Vector) -> bool:
             edge, side = _cross(c, d), 1.0 if _dot(across, d) > 0 else -1.0
             inside ^= side * _dot(edge, b) < 0 < side * _dot(edge, a)
     return inside
-
-
-@compiled()
-def share_inside(ground: Ground, here: Vector, size: float, q: float) -> float:
-    """Of the kernel about `here`; see `Surface.shares`."""
-    share = shares(np.array(((here, *_axes(ground, here)),)), np.full(1, size), q, ground.ring)[
-        0, 0
-    ]
-    if ground.radius:
-        share += is_inside(ground, (-here[0], -here[1], -here[2]))
-    return min(max(share, 0.0), 1.0)

@@ -5,13 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from etaskit._numerics.internal import expand
 from etaskit._support.internal import Floats, Integers
-from etaskit.catalog.internal import MAGNITUDE_TOLERANCE
-from etaskit.etas.core._detection import recorded_share
+from etaskit.catalog.internal import MAGNITUDE_TOLERANCE, Curve
 from etaskit.etas.core._new_events import BACKGROUND, MISSED, NewEvents
 from etaskit.etas.core._process import Ancestors, Drawn
-from etaskit.etas.spacetime.rates._correction import Reading
 from etaskit.etas.spacetime.rates._field import Field, background_places
 from etaskit.etas.spacetime.rates._learning import MAP_LAW
 from etaskit.etas.spacetime.rates._terms import Terms, is_scaled, large_magnitude, law_of
@@ -23,7 +20,6 @@ from etaskit.etas.spacetime.simulation._state import (
     MAP,
     PARENTS,
     PROGRESS,
-    Memory,
     Rules,
     Steps,
     Supply,
@@ -41,24 +37,17 @@ class _Start(NamedTuple):
     world: World
     large: Integers
     most: Floats  # the greatest factor on each one's productivity that its weight allows
-    in_region: Floats  # each one's usual productivity times its share
 
 
 class Simulator:
     """A `Sequential` for the history whose `field` this is, in a catalog of so many `rows`.
 
-    `recent` is the correction's state at its end. Each sum of `missed` events is put where the next
-    recorded event was.
+    Each sum of `missed` events is put where the next recorded event was.
     """
 
-    def __init__(self, field: Field, recent: np.ndarray, missed: Ancestors, rows: int) -> None:
+    def __init__(self, field: Field, missed: Ancestors, rows: int) -> None:
         events = field.events
-        self.field, self.recent, self.rows, self.ground = (
-            field,
-            recent,
-            rows,
-            Ground.of(events.surface),
-        )
+        self.field, self.rows, self.ground = field, rows, Ground.of(events.surface)
         self.missed = missed if len(events.t) else Ancestors._make(each[:0] for each in missed)
         self.slots = np.searchsorted(events.t, self.missed.t)
         self.t = self._with_missed(events.t, self.missed.t)
@@ -68,8 +57,6 @@ class Simulator:
         self.nodes = new_tree(0, np.zeros(3))
         if is_scaled(field.model) or field.layout.learnt is not None:
             _, self.nodes = events.surveyed
-        self.shares = field.shares[:, 0] if field.model.correction else np.ones(len(events.t))
-        self._levels: tuple[object, Floats] = (None, np.zeros(0))
 
     def draw(
         self,
@@ -117,7 +104,7 @@ class Simulator:
             field.size.copy(),
             np.full(len(events.t), -1),
         )
-        rows, beads, in_region = np.zeros(0, int), np.zeros((0, BEADS, 3)), np.zeros(0)
+        rows, beads = np.zeros(0, int), np.zeros((0, BEADS, 3))
         if field.large is not None:
             rows, last = field.large.rows, field.large.is_last
             weight[rows], size[rows], string[rows] = (
@@ -125,10 +112,7 @@ class Simulator:
                 field.string_size[last],
                 np.arange(len(rows)),
             )
-            beads, in_region = (
-                field.large.strings.beads[last],
-                field.usual[last] * self.field.string_shares[last, 0],
-            )
+            beads = field.large.strings.beads[last]
 
         table, stand_ins = np.zeros(past + _ROOM, EVENT), np.minimum(self.slots, len(events.t) - 1)
         table["t"][:past], table["keep"] = self.t, 1
@@ -147,47 +131,21 @@ class Simulator:
             table["before"][1 : past + 1, MAP] = self._with_missed(learnt.weight, 0).cumsum()
             table["map_size"][:past] = self._with_missed(learnt.size, 1)
         progress = np.zeros(1, PROGRESS)
-        progress["now"] = progress["remembered"] = events.end
+        progress["now"] = events.end
         progress["events"], progress["strings"] = past, len(beads)
         world = World(
             _rules(model, end, past + limit + 1),
             self.ground,
             _steps(model),
             Supply(*np.zeros((4, 0))),
-            self._memory(field, end),
             Bands.of(PARENTS, field.law, self.t, events.end, end),
             Bands.of(MAP, MAP_LAW, self.t, events.end, end),
             table,
             _longer(self.nodes, len(table) + 1),
             _longer(beads, len(beads) + 64),
-            self.recent,
             progress,
         )
-        return _Start(world, self.own[rows], most, in_region)
-
-    def _memory(self, field: Field, end: float) -> Memory:
-        """Without the large events, whose productivity differs from run to run."""
-        model, now = field.model, field.events.end
-        if model.correction is None:
-            return Memory(np.zeros(0), np.zeros(0), np.zeros(0), Reading.of(None, model.mu))
-        decays, weights = expand(model.c, model.p, end - self.t.min(initial=now))
-        decays, (known, levels) = decays + 1 / model.tau, self._levels
-        if known != (model, end):
-            kicks = self._with_missed(field.ordinary * self.shares, self.missed.productivity)
-            firsts = np.searchsorted(self.t, now - 40 / decays)
-            levels = np.array(
-                [
-                    np.sum(kicks[k:] * np.exp(rate * (self.t[k:] - now)))
-                    for rate, k in zip(decays, firsts, strict=True)
-                ]
-            )
-            self._levels = (model, end), levels
-        return Memory(
-            decays,
-            np.array(weights[0]),
-            levels,
-            Reading.of(model.correction, model.mu),
-        )
+        return _Start(world, self.own[rows], most)
 
     def _reset(self, world: World, start: _Start, factors: Floats) -> World:
         """Begin a run. It goes on with the last one's arrays and supplies."""
@@ -196,15 +154,9 @@ class Simulator:
             for name in ("magnitudes_used", "places_used"):
                 progress[name] = world.progress[name]
         world.events["keep"][start.large] = factors / np.maximum(start.most, 1e-300)
-        ages = progress["now"] - self.t[start.large]
-        levels = first.memory.levels + np.exp(-np.outer(first.memory.decays, ages)) @ (
-            factors * start.in_region
-        )
         return world._replace(
-            memory=first.memory._replace(levels=levels),
             parents=first.parents.fresh(),
             learnt=first.learnt.fresh(),
-            recent=first.recent.copy(),
             progress=progress,
         )
 
@@ -282,18 +234,11 @@ def _rules(model: Terms, end: float, most_events: int) -> Rules:
         rupture_width=model.rupture_width or 0.0,
         sequence_spread=model.sequence_spread,
         blind_time=model.blind_time,
-        plane=model.integrate == "plane",
         end=float(end),
         most_events=most_events,
     )
 
 
 def _steps(model: Terms) -> Steps:
-    if (steps := model.completeness) is None:
-        return Steps(np.array([-np.inf]), np.array([-np.inf]), np.ones(1))
-    t, shares = np.array(steps.t), np.ones(len(steps.t))
-    return Steps(
-        np.append(-np.inf, t[1:]),
-        np.array(steps.values) - MAGNITUDE_TOLERANCE,
-        shares * recorded_share(model, t),
-    )
+    steps = model.completeness or Curve(t=[0], values=[model.mc - 1])
+    return Steps(np.append(-np.inf, steps.t[1:]), np.array(steps.values) - MAGNITUDE_TOLERANCE)

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from etaskit._support.internal import Floats
-from etaskit.etas.spacetime.rates._correction import Reading
 from etaskit.etas.spacetime.sums._cell_rates import Law
 
 # The history comes first, and then the events of the present run.
@@ -34,7 +33,6 @@ PARENTS, MAP = 0, 1  # the two kinds of weight
 PROGRESS = np.dtype(
     [
         ("now", "f8"),
-        ("remembered", "f8"),  # the day of the `Memory`
         ("events", "i8"),
         ("strings", "i8"),
         ("magnitudes_used", "i8"),
@@ -62,26 +60,15 @@ class Rules(NamedTuple):
     rupture_width: float
     sequence_spread: float
     blind_time: float
-    plane: bool  # whether all offspring of an event in the region count as inside it
     end: float
     most_events: int  # with the history
 
 
 class Steps(NamedTuple):
-    """From each day on: the magnitude of completeness, and the share of events that reach it."""
+    """From each day on: the magnitude of completeness."""
 
     t: Floats
     mc: Floats
-    recorded: Floats
-
-
-class Memory(NamedTuple):
-    """The region's triggered rate as a sum of exponentials, which a correction needs. Else it is empty."""
-
-    decays: Floats
-    weights: Floats
-    levels: Floats
-    reading: Reading
 
 
 class Supply(NamedTuple):
