@@ -39,6 +39,7 @@ def tested(task: Task, model: ek.SpaceTimeETAS, day: float, runs: int) -> dict[s
     """The smaller tail of each test. A day with no event has only a number test."""
     import csep
     from csep.core import catalog_evaluations as tests
+    from csep.core.catalogs import CSEPCatalog
 
     warnings.simplefilter("ignore")
     grid = grid_of(task)
@@ -60,7 +61,9 @@ def tested(task: Task, model: ek.SpaceTimeETAS, day: float, runs: int) -> dict[s
         theirs = csep.load_catalog_forecast(
             f"{folder}/runs.csv", region=grid, filter_spatial=True, apply_filters=True, store=True
         )
-        seen = csep.load_catalog(f"{folder}/seen.csv").filter_spatial(grid)
+        seen = CSEPCatalog(data=[], region=grid)  # pyCSEP cannot read a file with no event
+        if len(task.catalog.select(start=day, end=day + 1)):
+            seen = csep.load_catalog(f"{folder}/seen.csv").filter_spatial(grid)
         results = {"number": tests.number_test(theirs, seen, verbose=False)}
         if seen.event_count:
             results["spatial"] = tests.spatial_test(theirs, seen, verbose=False)

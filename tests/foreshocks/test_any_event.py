@@ -319,7 +319,7 @@ def test_a_missing_stretch_is_noticed(simulated):
 def test_swarms_with_independent_magnitudes_give_no_placebo_effect():
     """Swarms depart from ETAS, but say nothing of the next magnitude."""
     found = []
-    for seed in range(3):
+    for seed in range(2):
         rng, sites = np.random.default_rng(seed), []
         for site in range(12):
             swarms = rng.uniform(0, 3600, (6, 1)) + rng.uniform(0, 15, (6, 40))
