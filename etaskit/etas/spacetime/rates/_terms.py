@@ -148,10 +148,6 @@ def is_extended(model: Terms) -> bool:
     )
 
 
-def parameters_of(model: Terms) -> Parameters:
-    return Parameters(*(getattr(model, name) for name in Parameters._fields))
-
-
 def law_of(model: Terms | Parameters) -> Law:
     """What the model's kernels share."""
     exponent = model.size_exponent if isinstance(model, Terms) else 0
