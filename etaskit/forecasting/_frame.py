@@ -1,10 +1,11 @@
 """What every forecast has: its history, its lags, and the magnitudes at which it counts."""
 
 import math
+from typing import Any
 
 import numpy as np
 
-from etaskit._support.internal import Floats, InputError
+from etaskit._support.internal import Floats, InputError, Integers
 from etaskit.catalog import Catalog, Circle, Region
 from etaskit.catalog.internal import Period, axis_of, coordinate_names, covered, history_of
 from etaskit.magnitudes.internal import MagnitudeLaw
@@ -63,3 +64,9 @@ def circle_about(catalog: Catalog, row: int, radius: float) -> Region | None:
     return (
         Circle(**centre, radius=radius) if centre and not math.isnan(sum(centre.values())) else None
     )
+
+
+def median_and_range(counts: Integers) -> dict[str, Any]:
+    """The ``median``, and the 95% ``low`` and ``high``, of counts that have a row for each run."""
+    found = np.quantile(counts, [0.5, 0.025, 0.975], axis=0, method="inverted_cdf").tolist()
+    return dict(zip(("median", "low", "high"), found, strict=True))

@@ -43,7 +43,7 @@ from etaskit.catalog.internal import (
 from etaskit.etas.internal import Fit, Model, checked_regime, fitted_period, model_of, process_of
 from etaskit.forecasting import _plotting
 from etaskit.forecasting._forecast import forecast
-from etaskit.forecasting._frame import circle_about
+from etaskit.forecasting._frame import circle_about, median_and_range
 from etaskit.forecasting._result import Forecast
 from etaskit.forecasting.aftershocks._forecast import forecast_aftershocks
 
@@ -296,14 +296,12 @@ def _recordable(made: Forecast) -> Integers:
 
 
 def _row(model: str, counts: Integers, observed: int, cautions: Sequence[str]) -> Record:
-    median, low, high = np.quantile(counts, [0.5, 0.025, 0.975], method="inverted_cdf").tolist()
+    spread = median_and_range(counts)
     return {
         "model": model,
         "observed": observed,
-        "median": median,
-        "low": low,
-        "high": high,
-        "covered": low <= observed <= high,
+        **spread,
+        "covered": spread["low"] <= observed <= spread["high"],
         "log_score": log_score(counts, observed),
         "p_too_few": float(np.mean(counts >= observed)),
         "p_too_many": float(np.mean(counts <= observed)),

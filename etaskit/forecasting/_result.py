@@ -45,7 +45,7 @@ from etaskit.etas.internal import (
 )
 from etaskit.forecasting import _plotting
 from etaskit.forecasting._csep import write_catalogs, write_grid
-from etaskit.forecasting._frame import counted_magnitudes
+from etaskit.forecasting._frame import counted_magnitudes, median_and_range
 from etaskit.magnitudes.internal import MagnitudeLaw
 
 if TYPE_CHECKING:
@@ -125,18 +125,8 @@ class Forecast(Displayed):
     def table(self) -> pd.DataFrame:
         """The count within each horizon: its ``mean``, ``median``, and 95% ``low`` and ``high``."""
         index, columns = self._index
-        median, low, high = np.quantile(
-            self.counts[:, columns], [0.5, 0.025, 0.975], axis=0, method="inverted_cdf"
-        )
-        return pd.DataFrame(
-            {
-                "mean": self.counts[:, columns].mean(axis=0),
-                "median": median,
-                "low": low,
-                "high": high,
-            },
-            index,
-        )
+        counts = self.counts[:, columns]
+        return pd.DataFrame({"mean": counts.mean(axis=0), **median_and_range(counts)}, index)
 
     @property
     def by_magnitude(self) -> pd.DataFrame:
@@ -154,10 +144,8 @@ class Forecast(Displayed):
         above = self._above.copy()
         above[..., 0] = self.counts[:, self._index[1]]
         above = above.reshape(len(above), -1)
-        median, low, high = np.quantile(above, [0.5, 0.025, 0.975], axis=0, method="inverted_cdf")
         return pd.DataFrame(
-            {"probability": (above > 0).mean(axis=0), "median": median, "low": low, "high": high},
-            index,
+            {"probability": (above > 0).mean(axis=0), **median_and_range(above)}, index
         )
 
     @property
@@ -227,11 +215,16 @@ class Forecast(Displayed):
             )
         return self.counts
 
+    def _start_in(self, catalog: Catalog) -> float:
+        """The forecast's start, in the catalog's days."""
+        return self.start + axis_of(require_catalog(catalog)).shift_from(
+            TimeAxis.from_origin(self.origin)
+        )
+
     def _observed(self, catalog: Catalog) -> pd.Series:
         """The count by each lag that the catalog covers."""
-        axis = axis_of(require_catalog(catalog))
-        zero = self.start + axis.shift_from(TimeAxis.from_origin(self.origin))
-        if (self.origin is None) != (axis.origin is None):
+        zero = self._start_in(catalog)
+        if (self.origin is None) != (catalog.origin is None):
             warn(
                 "only one of the forecast and the catalog has dates, so their days are taken to be the same"
             )
@@ -287,7 +280,7 @@ class Forecast(Displayed):
             "p_too_many": (counts <= observed.to_numpy()).mean(axis=0),
         }
         return observed.to_frame("observed").assign(
-            median=np.quantile(counts, 0.5, axis=0, method="inverted_cdf"), **shares
+            median=median_and_range(counts)["median"], **shares
         )
 
     def write_csep(self, path: PathLike, *, cell_size: float | None = None) -> None:
@@ -343,9 +336,7 @@ class Forecast(Displayed):
         )
         seen = None
         if observed is not None:
-            zero = self.start + axis_of(require_catalog(observed)).shift_from(
-                TimeAxis.from_origin(self.origin)
-            )
+            zero = self._start_in(observed)
             seen = observed.select(min_magnitude=self.model.mc).select(region=region).events
             seen = seen[(seen["t"] > zero) & (seen["t"] <= zero + days)]
         title = f"M ≥ {self.model.mc:g} in the {_days(days)} from {self._issued}"

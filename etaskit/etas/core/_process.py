@@ -119,3 +119,10 @@ class Process(ABC):
             raise InputError("end must not be before start")
         before, after = self.rates_and_counts(edges.ravel())[1].reshape(2, -1)
         return (after - before).astype(float).reshape(edges.shape[1:])
+
+    def _require_every_event(self, sources: int) -> None:
+        if sources < len(self.catalog):
+            raise InputError(
+                "some events are below the model's completeness; select a period in which mc is "
+                "one value, and min_magnitude= at that value"
+            )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from etaskit._support.internal import Floats, InputError, Integers
+from etaskit._support.internal import Floats, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period, at_least
 from etaskit.etas.core._detection import mean_with_missed, missed_ancestors
@@ -131,17 +131,15 @@ class SpaceTimeProcess(Process):
     def background_probability(self) -> Floats:
         field = self.field()
         background = field.background(field.events.points)
-        return self._background_share(background, field.triggered(field.events.points, background))
+        offspring = field.triggered(field.events.points, background)
+        return _background_share(background, offspring, self._missed_offspring())
 
     def draw_parents(self, rng: np.random.Generator) -> tuple[Floats, Integers]:
         field = self.field()
-        if len(field.events.t) < len(self.catalog):
-            raise InputError(
-                "some events are below the model's completeness; select a period in which mc is "
-                "one value, and min_magnitude= at that value"
-            )
-        background, offspring, parents = field.draw_parents(rng, self._missed_offspring())
-        return self._background_share(background, offspring), parents
+        self._require_every_event(len(field.events.t))
+        missed = self._missed_offspring()
+        background, offspring, parents = field.draw_parents(rng, missed)
+        return _background_share(background, offspring, missed), parents
 
     def sequential(self) -> Sequential | None:
         if self.model.correction is not None:
@@ -171,13 +169,9 @@ class SpaceTimeProcess(Process):
         done = past + len(unprovoked.t)
         places[:, past:done] = background_places(model, surface, done - past, rng)
         for parent in (generation.parent for generation in offspring):
-            # The share of offspring within r is 1 - (1 + r^2 / s)^(1 - q).
-            spread = np.expm1(
-                np.minimum(rng.standard_exponential(len(parent)) / (model.q - 1), 200)
-            )
-            distance = np.sqrt(model.D * np.exp(model.gamma * excess[parent]) * spread)
-            places[:, done : done + len(parent)] = surface.scattered(
-                places[:, parent], distance, rng
+            size = model.D * np.exp(model.gamma * excess[parent])
+            places[:, done : done + len(parent)] = surface.offspring(
+                places[:, parent], size, model.q, rng
             )
             done += len(parent)
         return dict(zip(surface.names, places[:, past:], strict=True))
@@ -200,6 +194,7 @@ class SpaceTimeProcess(Process):
         rates = self.regional(np.append(self.events().t, self.catalog.end))
         return (np.maximum(rates.true, 1e-300) / np.maximum(rates.plain, 1e-300))[:-1]
 
-    def _background_share(self, background: Floats, offspring: Floats) -> Floats:
-        total = (background + offspring) * self._missed_offspring()
-        return np.divide(background, total, out=np.ones(len(total)), where=total > 0)
+
+def _background_share(background: Floats, offspring: Floats, missed: Floats | float) -> Floats:
+    total = (background + offspring) * missed
+    return np.divide(background, total, out=np.ones(len(total)), where=total > 0)

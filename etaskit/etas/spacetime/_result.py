@@ -59,8 +59,8 @@ class SpaceTimeFit(FitWithInference):
     @property
     def n_params(self) -> float:
         """How many parameters were free, with the weights of any rate correction."""
-        free = len(self.covariance.index.difference([*self.fixed, "b_value"]))
-        return free + (0 if self.model.correction is None else len(self.model.correction.weights))
+        correction = self.model.correction
+        return super().n_params + (0 if correction is None else len(correction.weights))
 
     def score(
         self, catalog: Catalog, *, start: Instant | None = None, end: Instant | None = None

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from etaskit._numerics.internal import quadrature, triggered
-from etaskit._support.internal import Floats, InputError, Integers
+from etaskit._support.internal import Floats, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period, curve_integral
 from etaskit.etas.core._detection import (
@@ -98,11 +98,7 @@ class TemporalProcess(Process):
 
     def draw_parents(self, rng: np.random.Generator) -> tuple[Floats, Integers]:
         t, productivity = self._sources(self.catalog.end)
-        if len(t) < len(self.catalog):
-            raise InputError(
-                "some events are below the model's completeness; select a period in which mc is "
-                "one value, and min_magnitude= at that value"
-            )
+        self._require_every_event(len(t))
         probability = self.background_probability()
         # A child of a missed event is given to a recorded one, if any came before it.
         children = np.flatnonzero((rng.random(len(t)) >= probability) & (t > t[0]))

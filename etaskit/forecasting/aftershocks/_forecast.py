@@ -1,10 +1,8 @@
 """`forecast_aftershocks`."""
 
 import math
-from functools import partial
 
 import numpy as np
-import pandas as pd
 
 from etaskit._support.internal import InputError, Instant, Seed, Workers, checks, warn, warn_of
 from etaskit.catalog import Catalog, Region
@@ -30,18 +28,16 @@ from etaskit.forecasting._frame import (
     unrounded_levels,
 )
 from etaskit.forecasting._result import Forecast, Mainshock
-from etaskit.forecasting._runs import MAX_KEPT_EVENTS
+from etaskit.forecasting.aftershocks._batches import run_in_batches
 from etaskit.forecasting.aftershocks._detection import COUNTED_BELOW
-from etaskit.forecasting.aftershocks._places import locate
 from etaskit.forecasting.aftershocks._posterior import Posterior
 from etaskit.forecasting.aftershocks._prior import Prior
-from etaskit.forecasting.aftershocks._runs import Draws, Setting, Tally, simulate_runs
+from etaskit.forecasting.aftershocks._runs import Setting
 from etaskit.forecasting.aftershocks._sequence import Known
 from etaskit.magnitudes.internal import MagnitudeLaw, fading_near_mc, rupture_length
 
 METHODS = ("etas", "reasenberg-jones")
 _DRAWS = 1000  # of the posterior
-_BATCH = 250  # runs in one task
 
 
 def forecast_aftershocks(
@@ -168,23 +164,8 @@ def forecast_aftershocks(
         limit=limit,
         keep=keep,
     )
-    batches = [slice(begin, begin + _BATCH) for begin in range(0, runs, _BATCH)]
-    tasks = [
-        (Draws._make(each[rows] for each in posterior.draws), seed)
-        for rows, seed in zip(batches, random.spawn(len(batches)), strict=True)
-    ]
-    work = partial(
-        _batch,
-        setting=setting,
-        posterior=posterior._replace(draws=tasks[0][0]),
-        region=region,
-        model=model,
-        most=MAX_KEPT_EVENTS // len(tasks),
-    )
-    tallies, tables = zip(
-        *Workers(n_jobs=n_jobs, progress=progress).map(work, tasks, "Forecasting"), strict=True
-    )
-    tally = Tally._make(map(np.concatenate, zip(*tallies, strict=True)))
+    workers = Workers(n_jobs=n_jobs, progress=progress)
+    tally, events = run_in_batches(posterior, setting, region, model, workers, random)
     passed = (limit + 1) * (setting.ends >= tally.stops[:, None])
     stopped = int(np.isfinite(tally.stops).sum())
     if stopped > runs / 50:
@@ -193,15 +174,7 @@ def forecast_aftershocks(
             f"{limit + 1:,} means at least that, and the chances are too low; raise it, or mc"
         )
         warn(cautions[-1])
-    events = None
-    if keep:
-        events = pd.concat(
-            [
-                each.assign(run=each["run"] + rows.start)
-                for each, rows in zip(tables, batches, strict=True)
-            ],
-            ignore_index=True,
-        )
+    if events is not None:
         events["t"] += history.end
     return Forecast(
         counts=np.maximum(tally.counts.cumsum(axis=1), passed).astype(np.int32),
@@ -229,43 +202,6 @@ def forecast_aftershocks(
         _above=tally.above.cumsum(axis=1, dtype=np.int32),
         _recent=known.events["t"].to_numpy()[-RECENT_EVENTS:] - first,
     )
-
-
-def _batch(
-    task: tuple[Draws, np.random.Generator],
-    setting: Setting,
-    posterior: Posterior,
-    region: Region | None,
-    model: Model | None,
-    most: int,
-) -> tuple[Tally, pd.DataFrame | None]:
-    draws, rng = task
-    tally = Tally.empty(len(draws.mu), setting)
-    events = simulate_runs(draws, setting, tally, rng)
-    if not setting.keep:
-        return tally, None
-    if len(events) > most:
-        raise InputError(
-            f"that would keep over {MAX_KEPT_EVENTS:,} events; lower simulations, or pass keep_events=False"
-        )
-    places = (
-        {}
-        if region is None
-        else locate(
-            events, posterior.known, posterior.band, posterior.productivity, region, model, rng
-        )
-    )
-    run, t, magnitude, recorded, _ = events.T
-    table = pd.DataFrame(
-        {
-            "run": run.astype(int),
-            "t": t,
-            "magnitude": magnitude.round(9),
-            **places,
-            "recorded": recorded > 0,
-        }
-    )
-    return tally, table[t > setting.first]
 
 
 def _mainshock_row(catalog: Catalog, history: Catalog, name: object) -> int:

@@ -46,10 +46,7 @@ def locate(
     def around(centres: Floats, size: Floats) -> Floats:
         places, left = centres.copy(), np.arange(len(size))
         for _ in range(_TRIES):
-            spread = np.expm1(
-                np.minimum(rng.standard_exponential(len(left)) / (kernel["q"] - 1), 200)
-            )
-            drawn = surface.scattered(centres[:, left], np.sqrt(size[left] * spread), rng)
+            drawn = surface.offspring(centres[:, left], size[left], kernel["q"], rng)
             inside = holds(region, *drawn)
             places[:, left[inside]], left = drawn[:, inside], left[~inside]
         return places

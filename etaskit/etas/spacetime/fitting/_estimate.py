@@ -50,23 +50,7 @@ def estimate(
 ) -> Estimate:
     """Fit a model with the options of `template`, starting from the model `near` if one is given."""
     likelihood = _likelihood(events, template, settings, tick)
-    alternates = settings.smooths_background
-    best: Optimum | None
-    if near is None:
-        left = _rough(events) if alternates and (events.tolerance or is_extended(template)) else 0.0
-        best = require_finite(_first_maximum(catalog, likelihood, settings, left))
-        x, steps = best.point.x, best.iterations
-    else:
-        x, steps = coordinates(likelihood, values_of(near)), 0
-        best = (
-            None
-            if alternates
-            else require_finite(climb(likelihood, x, settings.method, settings.max_iterations))
-        )
-    neighbours = None
-    if best is None or alternates:
-        best, neighbours = _alternate(likelihood, x, settings, near)
-        best = require_finite(best._replace(iterations=best.iterations + steps))
+    best, neighbours = _maximise(catalog, likelihood, settings, near)
     model, gain = likelihood.model(best.point.x), 0.0
     maximum = Maximum.at(likelihood.final(best), likelihood.space)
     del likelihood  # its memory may be needed
@@ -75,6 +59,27 @@ def estimate(
     return Estimate(
         model, maximum._replace(log_likelihood=maximum.log_likelihood + gain), gain, neighbours
     )
+
+
+def _maximise(
+    catalog: Catalog, likelihood: Likelihood, settings: SpaceTimeSettings, near: Terms | None
+) -> tuple[Optimum, int | None]:
+    """The maximum, and the number of neighbours if the background is adaptive."""
+    events = likelihood.events
+    if near is not None:
+        x, steps = coordinates(likelihood, values_of(near)), 0
+        if not settings.smooths_background:
+            return require_finite(
+                climb(likelihood, x, settings.method, settings.max_iterations)
+            ), None
+    elif not settings.smooths_background:
+        return require_finite(_first_maximum(catalog, likelihood, settings, 0.0)), None
+    else:
+        left = _rough(events) if events.tolerance or is_extended(likelihood.template) else 0.0
+        first = require_finite(_first_maximum(catalog, likelihood, settings, left))
+        x, steps = first.point.x, first.iterations
+    best, neighbours = _alternate(likelihood, x, settings, near)
+    return require_finite(best._replace(iterations=best.iterations + steps)), neighbours
 
 
 def _likelihood(

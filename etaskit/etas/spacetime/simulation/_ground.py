@@ -78,7 +78,7 @@ def moved(ground: Ground, here: Vector, distance: float, angle: float) -> Vector
 def scattered(
     ground: Ground, here: Vector, size: float, q: float, rng: np.random.Generator
 ) -> Vector:
-    """A draw from the kernel about `here`, which has the share ``1 - (1 + r^2 / size)^(1 - q)`` within r."""
+    """`Surface.offspring`, for one place."""
     spread = math.expm1(min(rng.standard_exponential() / (q - 1), 200.0))
     return moved(ground, here, math.sqrt(size * spread), 2 * math.pi * rng.random())
 

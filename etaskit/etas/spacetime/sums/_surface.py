@@ -92,6 +92,11 @@ class Surface:
         east, north = 2 * _RADIUS * np.arcsin(np.minimum(distance / (2 * _RADIUS), 1)) * direction
         return from_local(east, north, places)
 
+    def offspring(self, places: Floats, size: Floats, q: float, rng: np.random.Generator) -> Floats:
+        """A draw from each place's kernel, which has the share ``1 - (1 + r^2 / size)^(1 - q)`` within r."""
+        spread = np.expm1(np.minimum(rng.standard_exponential(len(size)) / (q - 1), 200))
+        return self.scattered(places, np.sqrt(size * spread), rng)
+
     @property
     def extent(self) -> Floats:
         """The least and greatest of each coordinate, a row for each."""
