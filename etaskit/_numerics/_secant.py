@@ -29,7 +29,11 @@ class Secant:
 
     def _learn(self, before: Point, after: Point) -> None:
         step, information = after.x - before.x, -(before.hessian + after.hessian) / 2
-        pull, difference = information @ step, self._difference + np.zeros_like(information)
+        # A variable that runs to a bound loses its curvature, and what was learnt must shrink with it.
+        was, now = (np.maximum(-np.diag(each.hessian), 1e-300) for each in (before, after))
+        shrinking = np.sqrt(np.minimum(now, was) / was)
+        self._difference = difference = self._difference * np.outer(shrinking, shrinking)
+        pull = information @ step
         length = float(step @ pull)  # squared, in standard errors
         if length < 0.01:  # the gradients' noise would swamp it
             return

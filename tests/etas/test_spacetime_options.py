@@ -394,3 +394,18 @@ def test_a_preset_gives_way_to_what_the_user_says():
 def test_bad_options(options, message):
     with pytest.raises(ek.EtaskitError, match=message):
         ek.fit_spacetime_etas(world("learning"), region=REGION, **{"mc": 3} | options)
+
+
+def test_learnt_curvature_shrinks_with_the_information():
+    """A positive parameter that runs to 0 is flat in its logarithm, whatever was learnt before."""
+    from etaskit._numerics.internal import Point, Secant
+
+    def at(x):  # of -exp(x), whose information is taken as a third of the truth
+        return Point(
+            np.array([x]), -np.exp(x), np.array([-np.exp(x)]), np.array([[-np.exp(x) / 3]])
+        )
+
+    secant = Secant()
+    for x in np.arange(3, -9, -0.2):
+        curvature = -secant.improved(at(x)).hessian[0, 0]
+    assert curvature == pytest.approx(np.exp(x), rel=0.3)
