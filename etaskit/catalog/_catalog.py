@@ -26,6 +26,7 @@ from etaskit.catalog._axis import TimeAxis, set_time_axis
 from etaskit.catalog._event_types import is_blast, spell_event_types
 from etaskit.catalog._regions import Region, require_region
 from etaskit.catalog._window import ObservedWindow
+from etaskit.catalog.reading._frames import understand_frame
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,7 +58,8 @@ class Catalog(Displayed):
     table : pandas.DataFrame or dict of columns
         Needs ``magnitude``, and ``time`` (dates; UTC unless they carry an offset) or ``t``
         (days). Also understood: ``latitude``, ``longitude``, ``depth`` (km, down), ``x``, ``y``
-        (km), ``event_id``, ``magnitude_type`` and ``event_type``. Other columns ride along, and
+        (km), ``event_id``, ``magnitude_type`` and ``event_type``. Other headers are understood as
+        `read_catalog` understands a file's. Columns with no role ride along, and
         the index is ignored. Rows without a magnitude, events that their agency withdrew, and
         repeats of an event are left out, with a warning.
     start, end : days or dates, optional
@@ -78,6 +80,7 @@ class Catalog(Displayed):
     _window: ObservedWindow
 
     _files: tuple[str, ...] = ()  # see `files_of`
+    _reading: pd.DataFrame | None = None
 
     def __init__(
         self,
@@ -87,17 +90,17 @@ class Catalog(Displayed):
         end: Instant | None = None,
         origin: Instant | None = None,
     ) -> None:
-        self._fill(table, start, end, origin, keep_withdrawn=False)
+        events, self._reading = understand_frame(_columns.as_frame(table))
+        self._fill(events, start, end, origin, keep_withdrawn=False)
 
     def _fill(
         self,
-        table: Any,
+        events: pd.DataFrame,
         start: Instant | None,
         end: Instant | None,
         origin: Instant | None,
         keep_withdrawn: bool,
     ) -> None:
-        events = _columns.standardise(table)
         axis = set_time_axis(events, origin, start)
         rows = _columns.usable_rows(events, keep_withdrawn)
         clock = _time.to_micros(events["time"]) if "time" in events else events["t"].to_numpy()
@@ -165,6 +168,15 @@ class Catalog(Displayed):
         """The end of the observation window, in days."""
         return self._window.end
 
+    @property
+    def reading(self) -> pd.DataFrame | None:
+        """What each column of the file or table was read as, in which unit or time zone.
+
+        Columns that were ``"unused"`` ride along in `events`. It is None if nothing had to be
+        interpreted, and it is not saved with the catalog.
+        """
+        return None if self._reading is None else self._reading.copy()
+
     def __len__(self) -> int:
         return len(self._events)
 
@@ -230,7 +242,9 @@ class Catalog(Displayed):
         elif drop_blasts:
             keep &= ~is_blast(self["event_type"]).to_numpy(bool)
         events = self._events.take(np.flatnonzero(keep)).reset_index(drop=True)
-        return read_from(trusted(events, window.axis, window.start, window.end), self._files)
+        return read_from(
+            trusted(events, window.axis, window.start, window.end), self._files, self._reading
+        )
 
     def plot(self, ax: Axes | None = None, *, kind: str = "magnitude") -> Axes:
         """Draw ``"magnitude"`` against time, the ``"cumulative"`` count, or a ``"map"``."""
@@ -274,16 +288,24 @@ def files_of(catalog: Catalog) -> tuple[str, ...]:
     return catalog._files  # noqa: SLF001
 
 
-def read_from(catalog: Catalog, files: Iterable[str]) -> Catalog:
+def read_from(catalog: Catalog, files: Iterable[str], reading: pd.DataFrame | None) -> Catalog:
     """Note on a catalog that was just made where it came from."""
-    vars(catalog)["_files"] = tuple(files)
+    vars(catalog).update(_files=tuple(files), _reading=reading)
     return catalog
 
 
-def as_stored(table: pd.DataFrame, origin: Instant | None, start: float, end: float) -> Catalog:
-    """A catalog that etaskit wrote to a file. It comes back whole, even if it has withdrawn events."""
+def as_read(
+    events: pd.DataFrame,
+    origin: Instant | None = None,
+    start: float | None = None,
+    end: float | None = None,
+) -> Catalog:
+    """A catalog of events that were standardised.
+
+    One with a window is etaskit's own, and comes back whole even if it has withdrawn events.
+    """
     catalog = Catalog.__new__(Catalog)
-    catalog._fill(table, start, end, origin, keep_withdrawn=True)  # noqa: SLF001
+    catalog._fill(events, start, end, origin, keep_withdrawn=start is not None)  # noqa: SLF001
     return catalog
 
 

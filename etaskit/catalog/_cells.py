@@ -10,7 +10,7 @@ from etaskit._support.internal import Booleans, Floats, RowError
 
 # Compact strings with NaN for missing values: pandas 3's default, spelled for 2.2 as well.
 TEXT: Any = "str" if int(pd.__version__.split(".")[0]) >= 3 else "string[pyarrow_numpy]"
-_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "\\n")
+_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "-.-", "nat", "\\n")
 
 
 def refuse(bad: Booleans, values: Any, problem: str) -> None:
@@ -49,11 +49,16 @@ def as_text(values: pd.Series) -> pd.Series:
     return values.astype(TEXT)
 
 
+def blanked(values: pd.Series) -> pd.Series:
+    """Trimmed text, missing where a cell says that it is."""
+    text = values.astype(TEXT).str.strip().str.replace("\N{MINUS SIGN}", "-")
+    return text.mask(text.str.lower().isin(_MISSING))
+
+
 def as_numbers(values: pd.Series, name: str) -> Floats:
     """Return floats, with NaN for blank cells."""
     if (numbers := plain_numbers(values)) is None:
-        text = values.astype(TEXT).str.strip().str.replace("\N{MINUS SIGN}", "-")
-        text = text.mask(text.str.lower().isin(_MISSING))
+        text = blanked(values)
         if (numbers := plain_numbers(text)) is None:
             numbers = pd.to_numeric(text.astype(object), errors="coerce").to_numpy(float)
             refuse(np.isnan(numbers) & text.notna().to_numpy(), values, name + " {} is no number")

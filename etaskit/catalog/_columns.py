@@ -19,9 +19,9 @@ _PLACEHOLDERS = [9.9, 9.99, 99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 99999]
 _SAME_EVENT_DAYS = 60 / 86400  # revisions move an origin time by seconds
 
 
-def standardise(table: Any) -> pd.DataFrame:
-    """Return `table` with a fresh index and its standard columns typed and checked."""
-    events = _as_frame(table)
+def standardise(table: pd.DataFrame) -> pd.DataFrame:
+    """Return `table` with its standard columns typed and checked."""
+    events = table.copy(deep=False)
     for name in events.columns.intersection(NUMERIC):
         events[name] = as_numbers(events[name], name)
     if "time" in events:
@@ -41,7 +41,8 @@ def standardise(table: Any) -> pd.DataFrame:
     return events
 
 
-def _as_frame(table: Any) -> pd.DataFrame:
+def as_frame(table: Any) -> pd.DataFrame:
+    """The table as a DataFrame with a fresh index."""
     try:
         events = pd.DataFrame(table).reset_index(drop=True)
     except (TypeError, ValueError) as error:
@@ -52,11 +53,6 @@ def _as_frame(table: Any) -> pd.DataFrame:
     if events.columns.has_duplicates:
         twice = events.columns[events.columns.duplicated()][0]
         raise InputError(f"the table has two columns named {twice!r}; rename or drop one")
-    if "magnitude" not in events or not ("time" in events or "t" in events):
-        raise InputError(
-            "a catalog needs the columns 'magnitude' and either 'time' (dates) or 't' (days); "
-            f"the table has {list(events.columns)[:20]}"
-        )
     return events
 
 
@@ -70,11 +66,11 @@ def _check_ranges(events: pd.DataFrame) -> None:
         beyond = (events["longitude"].abs() > 360).to_numpy()
         refuse(beyond, events["longitude"], "longitude {} is beyond 360 degrees")
     magnitude = events["magnitude"].to_numpy()
-    impossible = (np.abs(magnitude) > 15) & ~_unmeasured(magnitude)
+    impossible = (np.abs(magnitude) > 15) & ~unmeasured(magnitude)
     refuse(impossible, magnitude, "magnitude {} is impossible; is this the right column?")
 
 
-def _unmeasured(magnitude: Floats) -> Booleans:
+def unmeasured(magnitude: Floats) -> Booleans:
     """Blanks, and the runs of nines that stand for them."""
     result = np.isnan(magnitude)
     extreme = np.flatnonzero(np.abs(magnitude) >= 9)
@@ -87,7 +83,7 @@ def _unmeasured(magnitude: Floats) -> Booleans:
 
 def usable_rows(events: pd.DataFrame, keep_withdrawn: bool) -> Integers:
     """The rows that have a magnitude, were not withdrawn, and do not repeat an event. Warns of the rest."""
-    missing = _unmeasured(events["magnitude"].to_numpy())
+    missing = unmeasured(events["magnitude"].to_numpy())
     if "magnitude_type" in events:  # the Californian networks write 0.00, of no type
         zero = events["magnitude_type"][events["magnitude"] == 0]
         missing[zero.index[zero.str.lower().isin(["n", "un", "unk"])]] = True
@@ -144,6 +140,12 @@ def warn_of_odd_depths(events: pd.DataFrame) -> None:
         return
     depth = events["depth"].dropna()
     if (depth.abs() > 1000).mean() > 0.1:
-        warn(f"depths reach {depth.abs().max():g}, so they seem to be in metres; km are expected")
+        warn(
+            f"depths reach {depth.abs().max():g}, so they seem to be in metres; km are expected, "
+            "and read_catalog converts them with depth_unit='m'"
+        )
     elif (depth > 0).mean() < 0.05 and depth.median() < -1:
-        warn("depths are negative, so they seem to be heights; km, positive down, are expected")
+        warn(
+            "depths are negative, so they seem to be heights; km, positive down, are expected, "
+            "and read_catalog converts them with depth_unit='-km'"
+        )

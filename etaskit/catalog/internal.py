@@ -3,7 +3,7 @@
 from etaskit.catalog._axis import TimeAxis
 from etaskit.catalog._catalog import (
     MAGNITUDE_TOLERANCE,
-    as_stored,
+    as_read,
     at_least,
     axis_of,
     catalog_of,
@@ -14,8 +14,8 @@ from etaskit.catalog._catalog import (
     trusted,
     window_of,
 )
-from etaskit.catalog._cells import TEXT, as_numbers, as_text, cast_all, plain_numbers, refuse
-from etaskit.catalog._columns import STANDARD, TEXTUAL, standardise
+from etaskit.catalog._cells import TEXT, as_numbers, cast_all, refuse
+from etaskit.catalog._columns import as_frame, standardise, unmeasured
 from etaskit.catalog._curve import Curve, between_knots, curve_integral, draw_times, on_axis
 from etaskit.catalog._event_types import is_blast, quakeml_type
 from etaskit.catalog._named import as_names, named_row
@@ -36,36 +36,39 @@ from etaskit.catalog._parts import (
 from etaskit.catalog._plotting import label_time_axis, map_axes
 from etaskit.catalog._projection import centre_of, ellipsoid, from_local, to_local, wrap
 from etaskit.catalog._regions import holds, is_geographic, outline, require_region
-from etaskit.catalog._time import (
-    CLOCK,
-    COMPACT,
-    DAY,
-    YEAR_FIRST,
-    as_times,
-    from_parts,
-    parse_text,
-    time_zone,
-    to_micros,
-    to_utc,
-)
+from etaskit.catalog._time import as_times, parse_text, time_zone, to_micros
 from etaskit.catalog._window import Period
+from etaskit.catalog.reading._advice import advised
+from etaskit.catalog.reading._contents import Unnamed
+from etaskit.catalog.reading._counted import TIME_UNITS
+from etaskit.catalog.reading._headers import parse_header, role_of
+from etaskit.catalog.reading._numbers import lenient_numbers
+from etaskit.catalog.reading._options import ASSUMED_UTC, Doubt, Options
+from etaskit.catalog.reading._places import DEPTH_UNITS, XY_UNITS
+from etaskit.catalog.reading._understand import Understood, account, understand
+from etaskit.catalog.reading._words import TIME_ROLES
 
 __all__ = [
-    "CLOCK",
-    "COMPACT",
-    "DAY",
+    "ASSUMED_UTC",
+    "DEPTH_UNITS",
     "MAGNITUDE_TOLERANCE",
-    "STANDARD",
     "TEXT",
-    "TEXTUAL",
-    "YEAR_FIRST",
+    "TIME_ROLES",
+    "TIME_UNITS",
+    "XY_UNITS",
     "Curve",
+    "Doubt",
+    "Options",
     "Period",
     "TimeAxis",
+    "Understood",
+    "Unnamed",
+    "account",
+    "advised",
+    "as_frame",
     "as_names",
     "as_numbers",
-    "as_stored",
-    "as_text",
+    "as_read",
     "as_times",
     "at_least",
     "axis_of",
@@ -83,13 +86,13 @@ __all__ = [
     "extent_of",
     "files_of",
     "from_local",
-    "from_parts",
     "history_of",
     "holds",
     "is_blast",
     "is_geographic",
     "keep_columns",
     "label_time_axis",
+    "lenient_numbers",
     "map_axes",
     "moved_to",
     "named_row",
@@ -97,13 +100,14 @@ __all__ = [
     "observed_period",
     "on_axis",
     "outline",
+    "parse_header",
     "parse_text",
-    "plain_numbers",
     "quakeml_type",
     "read_from",
     "refuse",
     "require_catalog",
     "require_region",
+    "role_of",
     "rows_in",
     "standardise",
     "table_of",
@@ -111,8 +115,9 @@ __all__ = [
     "time_zone",
     "to_local",
     "to_micros",
-    "to_utc",
     "trusted",
+    "understand",
+    "unmeasured",
     "window_of",
     "wrap",
 ]

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from etaskit._support.internal import InputError
+from etaskit.catalog import Catalog
 from etaskit.cli._options import Files, Reader, guard, option
 from etaskit.io import write_catalog
 from etaskit.io.internal import output_format, was_written
@@ -13,9 +14,10 @@ from etaskit.magnitudes import estimate_b, estimate_mc
 
 
 def info(read: Reader, files: Files) -> None:
-    """Summarise a catalog, with a first estimate of Mc and the b-value."""
+    """Summarise a catalog and how it was read, with a first estimate of Mc and the b-value."""
     catalog = read(files)
     typer.echo(catalog)
+    typer.echo(_reading(catalog))
     try:
         mc = estimate_mc(catalog).value
         b = estimate_b(catalog, mc=mc)
@@ -25,6 +27,22 @@ def info(read: Reader, files: Files) -> None:
         typer.echo(
             f"\nMc {mc:g} by maximum curvature; above it, b = {b.value:.2f} +/- {b.stderr:.2f}"
         )
+
+
+def _reading(catalog: Catalog) -> str:
+    """Which column became what, and which were left."""
+    reading = catalog.reading
+    assert reading is not None
+    unused = reading["read_as"] == "unused"
+    width = reading["column"][~unused].str.len().max()
+    lines = [f"\nRead as {', '.join(reading['format'].unique())}"]
+    lines += [
+        f"  {row.column:<{width}}  ->  {row.read_as}" + f" ({row.unit})" * bool(row.unit)
+        for row in reading[~unused].itertuples()
+    ]
+    return "\n".join(
+        lines + [f"  unused: {', '.join(reading['column'][unused].unique())}"] * bool(unused.any())
+    )
 
 
 def convert(

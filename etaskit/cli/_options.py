@@ -1,8 +1,10 @@
 """Options that several subcommands share, and turning their text into library arguments."""
 
+import ast
 import functools
 import inspect
 import re
+import shlex
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,6 +13,7 @@ import typer
 
 from etaskit._support.internal import EtaskitError, Guard, InputError
 from etaskit.catalog import Catalog, Rectangle
+from etaskit.catalog.internal import ASSUMED_UTC
 from etaskit.io import read_catalog
 from etaskit.io.internal import matching_paths
 
@@ -40,52 +43,92 @@ def _read(
     columns: Annotated[
         str | None, option("HEADER=NAME,... or, for a file with no header, NAME,NAME,...")
     ] = None,
-    timezone: Annotated[str, option("Zone of times that carry no offset.")] = "UTC",
+    positions: Annotated[
+        str | None, option("For fixed widths: NAME=FIRST-LAST,... or NAME=FIRST-LAST.DECIMALS")
+    ] = None,
+    magnitudes: Annotated[
+        str | None, option("Magnitude columns in order of preference, such as Mw,ML.")
+    ] = None,
+    timezone: Annotated[
+        str | None, option("Zone of times that carry no offset; by default UTC.")
+    ] = None,
     dayfirst: Annotated[
         bool | None, option("Order of day and month in dates.", "--dayfirst/--monthfirst")
     ] = None,
     time_unit: Annotated[str | None, option("Unit of numeric times, such as days.")] = None,
     time_format: Annotated[str | None, option("A strftime pattern for the times.")] = None,
     depth_unit: Annotated[str | None, option("km, m, -km or -m.")] = None,
+    xy_unit: Annotated[str | None, option("km or m.")] = None,
     encoding: Annotated[str | None, option("Text encoding, such as cp932.")] = None,
     sheet: Annotated[str | None, option("Which sheet of a workbook.")] = None,
     bad_rows: Annotated[str, option("What to do at a bad row: error or skip.")] = "error",
     drop_blasts: Annotated[bool, option("Leave out blasts.", "--drop-blasts")] = False,
 ) -> Catalog:
-    names = None if columns is None else [name.strip() for name in columns.split(",")]
     try:
         catalog = read_catalog(
             files,
             format=format,
-            columns=pairs("--columns", names) if names and "=" in names[0] else names,
-            timezone=timezone,
+            columns=None if columns is None else _columns(columns),
+            positions=None if positions is None else _positions(positions),
+            magnitudes=None
+            if magnitudes is None
+            else [name.strip() for name in magnitudes.split(",")],
+            timezone=timezone or ASSUMED_UTC,
             dayfirst=dayfirst,
             time_unit=time_unit,
             time_format=time_format,
             depth_unit=depth_unit,
+            xy_unit=xy_unit,
             encoding=encoding,
             sheet=sheet,
             bad_rows=bad_rows,
         )
     except EtaskitError as error:
-        raise InputError(_in_flags(str(error))) from error
+        raise InputError(in_flags(str(error))) from error
     return catalog.select(drop_blasts=True) if drop_blasts else catalog
 
 
-def _in_flags(message: str) -> str:
-    """Respell the keywords that a reading error advises as the flags that set them."""
-    message = message.replace("dayfirst=True", "--dayfirst").replace(
-        "dayfirst=False", "--monthfirst"
-    )
+def _columns(text: str) -> Any:
+    """A role that is empty, or "none", leaves its column unused. A header may hold commas."""
+    if "=" not in text:
+        return [
+            None if name.strip().lower() in ("", "none") else name.strip()
+            for name in text.split(",")
+        ]
+    roles = pairs("--columns", re.findall(r"(.*?=[^,=]*|.+)(?:,|$)", text))
+    return {
+        header: None if role.lower() in ("", "none") else role for header, role in roles.items()
+    }
 
-    def columns(found: re.Match[str]) -> str:
-        listed = found[1].replace("': '", "=").replace("', '", ",")
-        return f"--columns {listed}"
 
-    message = re.sub(r"columns=[{\[](.*?)[}\]]", columns, message)
-    keywords = "|".join(inspect.signature(_read).parameters)
-    message = re.sub(rf"\b({keywords})=", lambda found: f"--{found[1].replace('_', '-')} ", message)
-    return re.sub(r"(--[\w-]+) ([, ]|$)", r"\1\2", message)
+def _positions(text: str) -> dict[str, tuple[int, ...]]:
+    places = pairs("--positions", text.split(","))
+    for place in places.values():
+        if not re.fullmatch(r"\d+-\d+(\.\d)?", place):
+            raise InputError(f"--positions takes NAME=FIRST-LAST, such as year=1-4; got {place!r}")
+    return {name: tuple(map(int, re.split("[-.]", place))) for name, place in places.items()}
+
+
+def in_flags(message: str) -> str:
+    """Respell the keywords that reading advises as the flags that set them, ready for a shell."""
+    keywords = "|".join(list(inspect.signature(_read).parameters)[1:])
+    text = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
+    literal = rf"{text}|True|False|[{{\[](?:{text}|None|[:, ])*[}}\]]"
+
+    def flag(found: re.Match[str]) -> str:
+        name, value = "--" + found[1].replace("_", "-"), found[2] and ast.literal_eval(found[2])
+        if isinstance(value, bool):
+            return ("--dayfirst" if value else "--monthfirst") + " " * bool(found[3])
+        if isinstance(value, dict):
+            value = [f"{header}={role or 'none'}" for header, role in value.items()]
+        value = ",".join(value) if isinstance(value, list) else value
+        return (
+            f"{name} {shlex.quote(value)}{' ' * bool(found[3])}"
+            if value
+            else name + (found[3] or "")
+        )
+
+    return re.sub(rf"\b({keywords})=({literal})?(, (?=(?:{keywords})=))?", flag, message)
 
 
 def with_catalog_options(command: Callable[..., None]) -> Callable[..., None]:

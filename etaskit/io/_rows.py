@@ -1,6 +1,6 @@
 """What every format hands back: raw rows, and where in the file each came from."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
@@ -9,19 +9,8 @@ import pandas as pd
 
 from etaskit._support.internal import InputError, Integers
 from etaskit.catalog import Catalog
+from etaskit.catalog.internal import Options
 from etaskit.io._sources import Source
-
-
-class Options(NamedTuple):
-    """The keywords of `read_catalog` that bear on one file."""
-
-    columns: Mapping[str, str] | Sequence[str] | None = None
-    timezone: str = "UTC"
-    dayfirst: bool | None = None
-    time_unit: str | None = None
-    time_format: str | None = None
-    depth_unit: str | None = None
-    sheet: str | None = None
 
 
 class RecordedWindow(NamedTuple):
@@ -43,8 +32,8 @@ class Rows:
 
     With `named`, the format has already given the standard names to its columns, and other names
     are not searched for aliases. With `exact`, the table is one that etaskit wrote.
-    `rejected` holds the line and the problem of each row that could
-    not be split into cells, and `window` is the one that the file records, if any.
+    `rejected` holds the line and the problem of each bad row, and `wreckage` whatever cells those rows had.
+    `window` is the one that the file records, if any.
     """
 
     table: pd.DataFrame
@@ -54,6 +43,9 @@ class Rows:
     depth_unit: str | None = None
     timezone: str | None = "UTC"  # None if the format leaves it to the user
     rejected: list[tuple[int, str]] = field(default_factory=list)
+    wreckage: list[pd.DataFrame] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
+    headless: bool = False  # whether the columns are only numbered
     window: RecordedWindow | None = None
     place: str = "line"
 
@@ -62,6 +54,7 @@ class Rows:
         keep = np.ones(len(self.lines), bool)
         keep[rows] = False
         self.rejected += [(line, problem) for line in self.lines[~keep].tolist()]
+        self.wreckage.append(self.table[~keep])
         self.table, self.lines = self.table[keep].reset_index(drop=True), self.lines[keep]
 
 

@@ -51,6 +51,9 @@ class Source:
         data = text.encode(errors="replace")
         return cls(name, lambda _: io.BytesIO(data), "utf-8", len(data))
 
+    def decoded_as(self, encoding: str) -> "Source":
+        return Source(self.name, self.opener, encoding, self._size)
+
     @contextmanager
     def open(self) -> Iterator[IO[bytes]]:
         try:
@@ -212,6 +215,8 @@ def _zip_members(source: Source) -> list[zipfile.ZipInfo]:
                 f"{source.name} unpacks to over 2 GiB, the limit for one file; split it up"
             )
         return []
+    if all(name == "events.csv" or name.startswith("picks_") for name in names):  # ObsPy's .csz
+        return [member for member in members if member.filename == "events.csv"]
     clutter = (".", "readme", "license", "licence")
     return [
         member

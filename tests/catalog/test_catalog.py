@@ -174,7 +174,7 @@ def test_odd_depths_warn(depth, message):
 @pytest.mark.parametrize(
     ("table", "message"),
     [
-        ({"t": [1], "mag": [3]}, "needs the columns 'magnitude'"),
+        ({"t": [1], "place": ["here"]}, "is known as the magnitude"),
         ({"t": [1, np.nan], "magnitude": 3}, "row 1 of the table: t is .blank"),
         ({"t": [1, np.inf], "magnitude": 3}, "t is inf"),
         ({"t": [1], "magnitude": ["big"]}, "magnitude 'big' is no number"),

@@ -1,3 +1,5 @@
+import re
+import shlex
 import subprocess
 import sys
 
@@ -90,15 +92,35 @@ def test_info_and_convert(file, tmp_path, capsys):
 
 
 def test_reading_errors_name_flags(tmp_path, capsys):
-    (tmp_path / "a").write_text("date,ML,Mw\n01/02/2020,3,4\n")
+    (tmp_path / "a").write_text("date;ML;Mw (a, b)\n01/02/2020;3;4\n")
     arguments = ["info", str(tmp_path / "a")]
-    for advice, flags in (
-        ("--columns 'ML=magnitude'", ["--columns", "ML=magnitude"]),
-        ("--monthfirst", ["--monthfirst"]),
-    ):
-        assert main(arguments) == 1 and advice in capsys.readouterr().err
-        arguments += flags
-    assert main(arguments) == 0 and "2020-01-02" in capsys.readouterr().out
+    assert main(arguments) == 1
+    flags = re.search(r"or (--monthfirst .*?) \(the first", capsys.readouterr().err)[1]
+    assert main(arguments + shlex.split(flags)) == 0
+    shown = capsys.readouterr().out
+    assert (
+        "2020-01-02" in shown
+        and re.search(r"Mw \(a, b\) +->  magnitude", shown)
+        and "unused: ML" in shown
+    )
+
+
+def test_fixed_widths_from_the_shell(tmp_path, capsys):
+    (tmp_path / "a").write_text("1.5  45\n2.552  \n")
+    assert (
+        main(
+            [
+                "info",
+                str(tmp_path / "a"),
+                "--positions",
+                "t=1-3,Mw=4-5.1,ML=6-7.1",
+                "--magnitudes",
+                "Mw,ML",
+            ]
+        )
+        == 0
+    )
+    assert "4.5 to 5.2" in capsys.readouterr().out
 
 
 def test_a_space_time_fit_from_the_shell(tmp_path, capsys):

@@ -13,6 +13,8 @@ import etaskit as ek
 from etaskit.io.formats import _parquet
 from tests.storable import assert_same
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*all times fall")
+
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):

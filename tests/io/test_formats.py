@@ -15,13 +15,10 @@ from hypothesis import strategies as st
 import etaskit as ek
 from etaskit.io import _sources
 from tests.io import samples
+from tests.io.reading import read
 from tests.io.samples import SAMPLES
 
-
-def read(text, **options):
-    return ek.read_catalog(
-        io.BytesIO(text.encode() if isinstance(text, str) else text), **options
-    ).events
+pytestmark = pytest.mark.filterwarnings("ignore:.*all times fall")
 
 
 def assert_is_the_sample(events):

@@ -8,6 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import etaskit as ek
+from tests.io.reading import read
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*all times fall")
 
 TIMES = pd.to_datetime(["2019-12-25 03:19:53.5", "2020-02-01 15:00:00.0"], utc=True)
 TABLE = pd.DataFrame(
@@ -21,12 +24,6 @@ TABLE = pd.DataFrame(
         "Code": ["007", "010"],
     }
 )
-
-
-def read(text, **options):
-    return ek.read_catalog(
-        io.BytesIO(text.encode() if isinstance(text, str) else text), **options
-    ).events
 
 
 def assert_is_the_table(events):
@@ -176,12 +173,12 @@ def test_times_in_days(header, options):
         ),
         (
             "t,ML,Mw\n1,3,4",
-            "columns={'ML': 'magnitude'}",
+            "columns={'Mw': 'magnitude'}",
             {"columns": {"Mw": "magnitude"}},
             "magnitude",
             4,
         ),
-        ("time,mag\n43200,3", "time_unit='days'", {"time_unit": "seconds"}, "t", 0.5),
+        ("time,mag\n43200,3", "time_unit=, one of days", {"time_unit": "seconds"}, "t", 0.5),
         ("Local Time,mag\n2020-01-01 09:00,3", "timezone=", {"timezone": "Asia/Tokyo"}, "t", 0),
         (
             "date,mag\n01/02/03,3",
@@ -190,10 +187,16 @@ def test_times_in_days(header, options):
             "time",
             pd.Timestamp("2001-02-03", tz="UTC"),
         ),
-        ("1.5 3.5\n2.5 4.5", "columns=[", {"columns": ["t", "magnitude"]}, "magnitude", 3.5),
+        (
+            "1.5 3.5\n2.5 4.5",
+            "list for columns=",
+            {"columns": ["t", "magnitude"]},
+            "magnitude",
+            3.5,
+        ),
         (
             "t,size\n1,3",
-            "columns={'its header': 'magnitude'}",
+            "columns={'size': 'magnitude'}",
             {"columns": {"size": "magnitude"}},
             "magnitude",
             3,
@@ -251,7 +254,7 @@ def test_cells(text, options, column, value):
         ("2020-02-30,3,0", "no day 30"),
         ("#N/A,3,0", "cannot be read"),
         ("2020-01-03,3", "has 2 cells"),
-        ("2020-01-03,3,0,9", "has 4 cells"),
+        ("2020-01-03,x,3,0", "has 4 cells"),
         ("2020-01-03,3,-117", "swapped"),
     ],
 )

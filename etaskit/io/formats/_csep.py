@@ -6,8 +6,9 @@ import pandas as pd
 
 from etaskit._support.internal import inert, live, warn
 from etaskit.catalog import Catalog
+from etaskit.catalog.internal import Options
 from etaskit.io._exchange import iso_times, located_events
-from etaskit.io._rows import Format, Options, Rows
+from etaskit.io._rows import Format, Rows
 from etaskit.io._sources import Source
 from etaskit.io.tables import _table
 from etaskit.io.tables._lines import any_matches, first_records

@@ -1,8 +1,12 @@
-"""The Japan Meteorological Agency's 96-column hypocentre records, timed in JST."""
+"""The Japan Meteorological Agency's 96-column hypocentre records, timed in JST.
+
+The column ``quality`` has the last column's flag: K, k and A mark good hypocentres, and S, s and a poor ones.
+"""
 
 import pandas as pd
 
-from etaskit.io._rows import Format, Options, Rows
+from etaskit.catalog.internal import Options
+from etaskit.io._rows import Format, Rows
 from etaskit.io._sources import Source
 from etaskit.io.formats._scedc import from_minutes
 from etaskit.io.tables._lines import Lines, any_matches, first_records
@@ -12,6 +16,7 @@ _RECORD = (
     r"(?P<second>[\d ]{4}).{4}(?P<latitude>[- ][- \d][ \d])(?P<north>[\d ]{4}).{4}"
     r"(?P<longitude>[- ][- \d]{2}[ \d])(?P<east>[\d ]{4}).{4}(?P<depth>[-\d ]{5}).{3}"
     r"(?P<magnitude>[-A-C\d ]\d|  )(?P<magnitude_type>.).{5}(?P<event_type>.).{7}(?P<region>.{0,24})"
+    r"(?:[ \d]{3}(?P<quality>[A-Za-z]))?"
 )
 _DECIMALS = ("second", "north", "east", "depth")
 _EVENT_TYPES = {
@@ -25,7 +30,7 @@ _EVENT_TYPES = {
 
 def _implied_decimals(text: pd.Series) -> pd.Series:
     """A Fortran F field with two decimals, in which trailing blanks are zeros."""
-    digits = text.str.lstrip().str.replace(" ", "0")
+    digits = text.str.replace(r"^ *(-?) *", r"\1", regex=True).str.replace(" ", "0")
     return pd.to_numeric(digits.astype(object), errors="coerce") / 100
 
 
@@ -38,7 +43,13 @@ def _magnitudes(text: pd.Series) -> pd.Series:
 
 def _read(source: Source, options: Options) -> Rows:
     lines = Lines.read(source).records()
+    lines = lines.where(~lines.match("^C"))  # comments
     rows = lines.extract(_RECORD, "a JMA hypocentre record", untrimmed=_DECIMALS)
+    for name in (
+        "latitude",
+        "longitude",
+    ):  # a sign stands first in its field, apart from the digits
+        rows.table[name] = rows.table[name].str.replace(r"^- +", "-", regex=True).replace("-", "-0")
     whole = rows.table[["latitude", "longitude"]].apply(
         lambda c: c.str.fullmatch(r"-?\d+", na=True)
     )

@@ -10,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from etaskit._support.internal import RowError
-from etaskit.catalog.internal import as_numbers, as_times, parse_text
-from etaskit.io._rows import Format, Options, Rows
+from etaskit.catalog.internal import Options, as_numbers, as_times, parse_text
+from etaskit.io._rows import Format, Rows
 from etaskit.io._sources import Source
 from etaskit.io.tables._lines import Lines, any_matches, first_records
 

@@ -9,7 +9,8 @@ import pandas as pd
 
 from etaskit._support.internal import InputError, require
 from etaskit.catalog import Catalog
-from etaskit.io._rows import FileError, Format, Options, Rows
+from etaskit.catalog.internal import Options
+from etaskit.io._rows import FileError, Format, Rows
 from etaskit.io._sources import Source
 from etaskit.io.formats import _quakeml
 

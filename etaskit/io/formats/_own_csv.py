@@ -12,8 +12,8 @@ import pyarrow.csv
 
 from etaskit._support.internal import InputError, inert, warn
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import TEXT, table_of
-from etaskit.io._rows import FileError, Format, Options, RecordedWindow, Rows
+from etaskit.catalog.internal import TEXT, Options, table_of
+from etaskit.io._rows import FileError, Format, RecordedWindow, Rows
 from etaskit.io._sources import Source
 from etaskit.io.tables import _table
 

@@ -8,8 +8,8 @@ import pyarrow as pa
 
 from etaskit._support.internal import InputError, unpacked_size
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import table_of
-from etaskit.io._rows import FileError, Format, Options, RecordedWindow, Rows
+from etaskit.catalog.internal import Options, table_of
+from etaskit.io._rows import FileError, Format, RecordedWindow, Rows
 from etaskit.io._sources import MAX_BYTES, Source
 from etaskit.io.formats._own_csv import check_version
 

@@ -1,8 +1,8 @@
 """The QTM ``.hypo`` files of Ross et al. (2019): 17 columns parted by spaces, in UTC."""
 
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import table_of
-from etaskit.io._rows import Format, Options, Rows
+from etaskit.catalog.internal import Options, table_of
+from etaskit.io._rows import Format, Rows
 from etaskit.io._sources import Source
 from etaskit.io.tables._delimited import SPACES, split
 from etaskit.io.tables._lines import Lines, any_matches, first_records

@@ -13,9 +13,9 @@ import pandas as pd
 
 from etaskit._support.internal import InputError, warn
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import quakeml_type
+from etaskit.catalog.internal import Options, quakeml_type
 from etaskit.io._exchange import iso_times, located_events
-from etaskit.io._rows import FileError, Format, Options, Rows
+from etaskit.io._rows import FileError, Format, Rows
 from etaskit.io._sources import Source
 
 COLUMNS = (

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from etaskit.io._rows import Format, Options, Rows
+from etaskit.catalog.internal import Options
+from etaskit.io._rows import Format, Rows
 from etaskit.io._sources import Source
 from etaskit.io.tables._lines import Lines, any_matches, first_records
 

@@ -10,10 +10,10 @@ from etaskit.io._exchange import located_events
 from etaskit.io._rows import Rows
 from etaskit.io.tables._positional import positional
 
-_NINE = "longitude latitude year month day magnitude depth hour minute"
+NINE = "longitude latitude year month day magnitude depth hour minute"
 
 
-def _finish(rows: Rows) -> None:
+def finish(rows: Rows) -> None:
     """Take the time from the calendar columns, since decimal years are rounded, often coarsely."""
     table = rows.table
     if "second" not in table or table["second"].isna().all():
@@ -65,6 +65,6 @@ def write(catalog: Catalog, stream: IO[bytes]) -> None:
 
 ZMAP = positional(
     "zmap",
-    [_NINE, f"{_NINE} second", f"{_NINE} second horizontal_error depth_error magnitude_error"],
-    _finish,
+    [NINE, f"{NINE} second", f"{NINE} second horizontal_error depth_error magnitude_error"],
+    finish,
 )

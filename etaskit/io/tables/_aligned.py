@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from etaskit.io.tables._headers import role_of
+from etaskit.catalog.internal import role_of
 
 
 def split_aligned(header: str, lines: Sequence[str]) -> list[list[str]] | None:

@@ -13,10 +13,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from etaskit._support.internal import thread_map, warn
-from etaskit.catalog.internal import cast_all
+from etaskit.catalog.internal import cast_all, role_of
 from etaskit.io._rows import FileError, Rows
-from etaskit.io.tables._headers import role_of
 from etaskit.io.tables._lines import COMMENT, SKIPPED, Lines, text_column
+from etaskit.io.tables._ragged import EXTRA, Ragged, Row, fit_rows
 
 SPACES = " "
 _NUMBER = re.compile(r"\s*([-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|nan|NaN)?\s*")
@@ -36,7 +36,13 @@ def split_line(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def split(lines: Lines, delimiter: str, names: Sequence[str], text: Collection[str] = ()) -> Rows:
+def split(
+    lines: Lines,
+    delimiter: str,
+    names: Sequence[str],
+    text: Collection[str] = (),
+    ragged: Ragged = Ragged.REFUSED,
+) -> Rows:
     """Split the lines of a table's body. Columns in `text` are never turned into numbers."""
     records = lines.records()
     _warn_of_commented_rows(lines, records, delimiter, names)
@@ -44,7 +50,21 @@ def split(lines: Lines, delimiter: str, names: Sequence[str], text: Collection[s
         return from_cells([], names, text)
     if (table := _split_regular(records, delimiter, names, text)) is not None:
         return Rows(table, records.numbers)
-    return from_cells(_split_slowly(lines, delimiter), names, text)
+    rows = list(_split_slowly(lines, delimiter))
+    ended = lines.text[-1].as_py().endswith("\n")
+    fitted = fit_rows(rows, names, delimiter, ragged, ended)
+    result = from_cells(fitted.rows, fitted.names, [*text, EXTRA])
+    result.rejected = [
+        (n, f"the row has {len(cells)} cells, and {len(names)} were expected")
+        for n, cells in fitted.misfits
+    ]
+    result.wreckage = [
+        pd.DataFrame(
+            [dict(zip(names, cells, strict=False)) for _, cells in fitted.misfits], dtype=object
+        )
+    ]
+    result.cautions = fitted.cautions
+    return result
 
 
 def _warn_of_commented_rows(
@@ -177,24 +197,12 @@ def _swallowed_rows(cell: str, delimiter: str, width: int) -> bool:
     return "\n" in cell and cell.partition("\n")[2].count(delimiter) >= max(width - 1, 1)
 
 
-def from_cells(
-    rows: Iterable[tuple[int, list[str]]], names: Sequence[str], text: Collection[str] = ()
-) -> Rows:
-    """Gather numbered rows of cells, rejecting those of the wrong length."""
-    width = len(names)
-    needed = max(
-        (i + 1 for i, name in enumerate(names) if not name.startswith("unnamed")), default=0
-    )
-    kept, numbers, rejected = [], [], []
-    for number, cells in rows:
-        if len(cells) < needed or any(cell.strip() for cell in cells[width:]):
-            rejected.append((number, f"the row has {len(cells)} cells, and {width} were expected"))
-        else:
-            kept.append(cells[:width] + [""] * (width - len(cells)))
-            numbers.append(number)
-    columns = zip(*kept, strict=True) if kept else [()] * width
+def from_cells(rows: Iterable[Row], names: Sequence[str], text: Collection[str] = ()) -> Rows:
+    """Gather numbered rows, which have a cell for each name."""
+    rows = list(rows)
+    columns = zip(*(cells for _, cells in rows), strict=True) if rows else [()] * len(names)
     table = {
         name: _column([pa.chunked_array([cells], pa.large_string())], name in text)
         for name, cells in zip(names, columns, strict=True)
     }
-    return Rows(pd.DataFrame(table), np.array(numbers, int), rejected=rejected)
+    return Rows(pd.DataFrame(table), np.array([number for number, _ in rows], int))

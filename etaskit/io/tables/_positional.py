@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-from etaskit.io._rows import FileError, Format, Options, Rows
+from etaskit.catalog.internal import Options
+from etaskit.io._rows import FileError, Format, Rows
 from etaskit.io._sources import Source
 from etaskit.io.tables._delimited import SPACES, split, split_line
+from etaskit.io.tables._header_row import has_header
 from etaskit.io.tables._lines import Lines, first_records
-from etaskit.io.tables._table import has_header
 
 _RANGES = {
     "year": (0, 2200),

@@ -7,60 +7,32 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from etaskit.io._rows import FileError, Format, Options, Rows
+from etaskit.catalog.internal import Doubt, Options, role_of
+from etaskit.io._rows import FileError, Format, Rows
 from etaskit.io._sources import Source
 from etaskit.io.tables._aligned import split_aligned
 from etaskit.io.tables._delimited import SPACES, from_cells, split, split_line
-from etaskit.io.tables._headers import TIME_ROLES, role_of
-from etaskit.io.tables._lines import COMMENT, SKIPPED, Lines, first_records
-
-HEADER_SEARCH = 400  # lines
-_DELIMITERS = (",", ";", "\t", "|", SPACES)
-_KEPT_AS_TEXT = ("time", "date", "event_id", "magnitude_type", "event_type")
-_NUMERIC = r"[-+]?\d[-+.,:/\dTZ ]*"
-_NO_HEADER = (
-    "no header row was found, and it is in no known format; name the columns with a list, "
-    "such as columns=['time', 'latitude', 'longitude', 'depth', 'magnitude']"
+from etaskit.io.tables._header_row import (
+    DELIMITERS,
+    HEADER_SEARCH,
+    find_header,
+    header_cells,
+    is_units_row,
+    refuse_rows_above,
+    unique_names,
+    with_units,
 )
+from etaskit.io.tables._lines import Lines, first_records
+from etaskit.io.tables._ragged import Ragged
 
-
-def header_score(cells: Sequence[str], columns: Any) -> float:
-    """How much a row looks like the header; 0 if it cannot be."""
-    asked = {str(name).lower() for pair in columns.items() for name in pair} if columns else set()
-    roles = {role_of(cell) for cell in cells} - {None}
-    score = len(roles) + 2 * sum(cell.lower() in asked for cell in cells)
-    if sum(bool(re.fullmatch(_NUMERIC, cell)) for cell in cells) > len(cells) / 3:
-        return 0
-    return score + ("magnitude" in roles) + any(role in roles for role in TIME_ROLES)
-
-
-def unique_names(cells: Sequence[str]) -> list[str]:
-    """Column names, with blanks and repeats numbered so that no column is lost."""
-    names: list[str] = []
-    for index, cell in enumerate(cells):
-        name = cell or f"unnamed {index + 1}"
-        names.append(f"{name} ({index + 1})" if name in names else name)
-    return names
+_KEPT_AS_TEXT = ("time", "date", "event_id", "magnitude_type", "event_type")
 
 
 def text_columns(names: Sequence[str], columns: Any) -> set[str]:
     """The columns whose digits must reach the interpreter as they were written."""
     asked = dict(columns) if isinstance(columns, Mapping) else {}
-    asked |= {header: role for role, header in asked.items()}
+    asked |= {header: role for role, header in asked.items() if isinstance(header, str)}
     return {name for name in names if asked.get(name, role_of(name)) in _KEPT_AS_TEXT}
-
-
-def is_units_row(cells: Sequence[str], names: Sequence[str]) -> bool:
-    """Whether the row below the header gives units rather than an event."""
-    unit = r"(?i)[(\[]?(km|m|deg(rees?)?|°[nesw]?|utc|days?|s)[)\]]?"
-    has_unit = any(re.fullmatch(unit, cell) for cell in cells)
-    return has_unit and len(cells) <= len(names) and not re.search(r"\d", "".join(cells))
-
-
-def with_units(names: Sequence[str], units: Sequence[str]) -> list[str]:
-    """Join a row of units to the names above it."""
-    joined = [f"{n} ({u.strip('()[]')})" if u else n for n, u in zip(names, units, strict=False)]
-    return unique_names([*joined, *names[len(units) :]])
 
 
 def tidy(rows: Rows) -> Rows:
@@ -71,96 +43,78 @@ def tidy(rows: Rows) -> Rows:
     return rows
 
 
-def _header_cells(line: str, delimiter: str) -> list[str]:
-    line = re.sub(r"^\s*(#+|%+|//|!) *", "", line)
-    if delimiter != SPACES:
-        return split_line(line, delimiter)
-    # "Depth (km)" is one name, though a space parts it.
-    return [
-        cell.replace("\x1f", " ")
-        for cell in split_line(re.sub(r" (?=[(\[])", "\x1f", line), SPACES)
-    ]
-
-
-def _find_header(lines: Sequence[str], columns: Any) -> tuple[int, str]:
-    """The index of the header line, and the delimiter."""
-    best, found = (0.0, False), (-1, ",")
-    numeric_lines = 0
-    for index, line in enumerate(lines[:HEADER_SEARCH]):
-        for delimiter in _DELIMITERS:
-            if delimiter not in line.strip() or len(line) > 20_000:
-                continue
-            cells = _header_cells(line, delimiter)
-            below = [len(split_line(row, delimiter)) for row in lines[index + 1 : index + 4]]
-            score = header_score(cells, columns) - 0.5 * (delimiter == SPACES)
-            rank = (score + 2 * (score > 0 and len(cells) in below), not re.match(COMMENT, line))
-            if score > 0 and rank > best:
-                best, found = rank, (index, delimiter)
-        numeric_lines += not re.match(COMMENT, line) and len(re.findall(r"\d\.\d", line)) > 0
-        if numeric_lines > 20:
-            break
-    if found[0] < 0:
-        raise FileError(_no_known_header(lines))
-    return found
-
-
-def has_header(source: Source) -> bool:
-    """Whether some line near the top names a magnitude and a time."""
-    try:
-        index, delimiter = _find_header(source.first_lines, None)
-    except FileError:
-        return False
-    roles = set(map(role_of, _header_cells(source.first_lines[index], delimiter)))
-    return "magnitude" in roles and not roles.isdisjoint(TIME_ROLES)
-
-
-def _no_known_header(lines: Sequence[str]) -> str:
-    first = next((line for line in lines if not SKIPPED.match(line)), "")
-    if not first:
-        return "it is empty"
-    if re.search(r"\d[.,:]\d|[\x00-\x08\ufffd]|^\s*[<{]", first):
-        return _NO_HEADER
-    return (
-        f"no column name is known in {first.strip()!r:.120}; map them with "
-        "columns={'its header': 'time', 'another': 'magnitude'}"
-    )
-
-
-def _read_headless(source: Source, lines: Lines, names: Sequence[str]) -> Rows:
+def _read_listed(source: Source, lines: Lines, names: Sequence[str | None]) -> Rows:
+    """With the user's names, which replace any header."""
     sample = first_records(source, 20)
-    fits = {d: sum(len(split_line(row, d)) == len(names) for row in sample) for d in _DELIMITERS}
+    widths = {d: [len(split_line(row, d)) - len(names) for row in sample] for d in DELIMITERS}
+    fits = {d: (spare.count(0), sum(each > 0 for each in spare)) for d, spare in widths.items()}
     delimiter = max(fits, key=fits.__getitem__)
-    if not fits[delimiter]:
+    if not any(fits[delimiter]):
         raise FileError(f"columns= lists {len(names)} names, but no row has that many cells")
-    names = unique_names([name or "" for name in names])
-    records = lines.records()
-    if not records.match(r"\d")[0]:  # the list replaces a header
-        lines = lines.where(lines.numbers > records.numbers[0])
-    return split(lines, delimiter, names, text_columns(names, None))
+    index, _ = find_header(source.first_lines, None)
+    if index is not None:
+        lines = lines.where(lines.numbers > index + 1)
+    headers = unique_names([str(name or "") for name in names])
+    return split(lines, delimiter, headers, text_columns(headers, None), Ragged.LISTED)
+
+
+def _read_numbered(source: Source, lines: Lines, delimiter: str, options: Options) -> Rows:
+    """With no names at all. The columns are numbered, so that their contents can be judged."""
+    sample = first_records(source, 200)
+    if not sample:
+        raise FileError("it is empty")
+    if sample[0].lstrip().startswith("<"):
+        kind = (
+            "a web page"
+            if re.search("(?i)<html|<!doctype html", "".join(sample))
+            else "XML, but not QuakeML"
+        )
+        raise Doubt(f"it is {kind}", {"format": "obspy"}, otherwise="save its events as CSV")
+    widths = sorted(len(split_line(line, delimiter)) for line in sample)
+    names = [f"column {k + 1}" for k in range(widths[len(widths) // 10])]
+    rows = split(lines, delimiter, names, text_columns(names, options.columns), Ragged.LISTED)
+    rows.headless = True
+    return rows
 
 
 def read(source: Source, options: Options) -> Rows:
     """Find the header and the delimiter, and split what follows."""
     lines = Lines.read(source)
     if options.columns is not None and not isinstance(options.columns, Mapping):
-        return tidy(_read_headless(source, lines, options.columns))
+        return tidy(_read_listed(source, lines, options.columns))
     top = [line.rstrip("\r\n") for line in lines.text[: HEADER_SEARCH + 4].to_pylist()]
-    index, delimiter = _find_header(top, options.columns)
-    names = unique_names(_header_cells(top[index], delimiter))
+    index, delimiter = find_header(top, options.columns)
+    if index is None:
+        return tidy(_read_numbered(source, lines, delimiter, options))
+    header, names = top[index], unique_names(header_cells(top[index], delimiter))
     if index + 1 < len(top) and is_units_row(
-        units := _header_cells(top[index + 1], delimiter), names
+        units := header_cells(top[index + 1], delimiter), names
     ):
         names, index = with_units(names, units), index + 1
-        header = top[index - 1]
-    else:
-        header = top[index]
-    _refuse_rows_above(top[:index], delimiter, len(names))
+    refuse_rows_above(top[:index], delimiter, len(names))
     repeated = np.asarray(pc.match_substring(lines.text, header.strip()))
     body = lines.where((lines.numbers > index + 1) & ~repeated)
-    rows = split(body, delimiter, names, text_columns(names, options.columns))
-    if delimiter == SPACES and rows.rejected:
-        rows = _read_aligned(header, body.records(), options) or rows
-    return tidy(rows)
+    if _has_row_names(body, delimiter, len(names)):
+        names = ["row name", *names]
+    text = text_columns(names, options.columns)
+    if delimiter == SPACES:
+        rows = split(body, delimiter, names, text)
+        if found := _read_aligned(header, body.records(), options) if rows.rejected else rows:
+            return tidy(found)
+    return tidy(split(body, delimiter, names, text, Ragged.IF_ALIKE))
+
+
+def _has_row_names(body: Lines, delimiter: str, width: int) -> bool:
+    """Whether each row begins with a number for which the header has no name, as R writes them."""
+    top = Lines(body.text[:50], body.numbers[:50]).records()
+    rows = [split_line(line, delimiter) for line in top.text.to_pylist()]
+    numbered = all(len(row) == width + 1 and row[0].isdecimal() and row[-1] for row in rows)
+    return (
+        numbered
+        and len(rows) > 1
+        and (rows[0][0] in ("0", "1") or top.text[0].as_py().startswith('"'))
+        and len({row[0] for row in rows}) == len(rows)
+    )
 
 
 def _read_aligned(header: str, records: Lines, options: Options) -> Rows | None:
@@ -169,17 +123,6 @@ def _read_aligned(header: str, records: Lines, options: Options) -> Rows | None:
     names = unique_names(found[0])
     numbered = zip(records.numbers.tolist(), found[1:], strict=True)
     return from_cells(numbered, names, text_columns(names, options.columns))
-
-
-def _refuse_rows_above(lines: Sequence[str], delimiter: str, width: int) -> None:
-    """Titles above the header are passed over; events there must not be."""
-    for number, line in enumerate(lines, 1):
-        cells = split_line(line, delimiter)
-        numeric = sum(bool(re.fullmatch(_NUMERIC, cell)) for cell in cells)
-        if not re.match(COMMENT, line) and len(cells) == width and numeric >= max(2, 0.4 * width):
-            raise FileError(
-                f"line {number} holds an event, but the header is below it; move that up"
-            )
 
 
 TABLE = Format("csv", lambda source: True, read)
