@@ -96,7 +96,8 @@ def _interpreted(name: str, format: str, rows: Rows, options: Options) -> File:
 
 def _for_no_header(doubt: Unnamed, rows: Rows) -> Doubt:
     problem = "no header row was found, and it is in no known format"
-    tabular = bool(doubt.found) and len(rows.rejected) <= len(rows.table) / 10
+    timed = doubt.found.keys() & {"time", "date", "year", "decimal_year"}
+    tabular = bool(timed) and len(rows.rejected) <= len(rows.table) / 10
     if tabular:
         roles = {header: repr(role) for role, header in doubt.found.items()}
         listed = ", ".join(roles.get(header, "?") for header in rows.table).rstrip(", ?")
