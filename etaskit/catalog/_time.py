@@ -29,7 +29,7 @@ def from_parts(parts: Sequence[Any]) -> Integers:
 
     Minutes of 60 and seconds of 60 and more, which agencies write when they round, carry over.
     """
-    columns = np.broadcast_arrays(*parts)
+    columns = [*np.broadcast_arrays(*map(np.atleast_1d, parts[:3])), *map(np.atleast_1d, parts[3:])]
     limits = {
         "year": (FIRST_YEAR, LAST_YEAR),
         "month": (1, 12),

@@ -164,6 +164,12 @@ def test_magnitudes_in_order_of_preference():
     assert "1 events, up to M6.7, have no 'ML'" in str(caught[0].message)
 
 
+def test_a_bad_cell_does_not_hand_the_choice_to_an_emptier_magnitude():
+    assert (
+        "line 2: magnitude '#N/A!'" in refusal("t,Mw,Ms\n1,#N/A!,\n2,6.8,\n3,6.5,6.4\n4,6.1,\n")[0]
+    )
+
+
 def test_an_error_of_the_magnitude_is_never_taken_for_it():
     assert refusal("t,mwsig,mag_err,emw\n1,0.5,0.2,4.8\n")[1] == [{"columns": {"emw": "magnitude"}}]
 

@@ -2,7 +2,10 @@
 
 from collections.abc import Hashable, Mapping, Sequence
 
+import numpy as np
+
 from etaskit._support.internal import InputError
+from etaskit.catalog._columns import unmeasured
 from etaskit.catalog.reading._headers import EXACT, HINTED, VAGUE, parse_header
 from etaskit.catalog.reading._looks import Look
 from etaskit.catalog.reading._options import Doubt
@@ -155,10 +158,11 @@ def _type_of_what(look: Look) -> str | None:
 
 def _fits(look: Look, role: str) -> bool:
     """Whether the cells could play the role."""
-    if role == "magnitude":
+    if role == "magnitude":  # a few bad cells must not pass the choice to another column
+        small = (np.abs(look.numbers) < 10) | unmeasured(look.numbers)
         return (
             look.kind == "blank"
-            or (look.within(-1e5, 1e5) and abs(look.numbers).min() < 10)
+            or small.sum() >= len(look.text) / 2
             or look.matches(r"(?i)m[a-z_]{0,4} ?-?\d.*")
         )
     if role in ("time", "date"):

@@ -61,6 +61,8 @@ def account(table: pd.DataFrame, used: Mapping[Hashable, tuple[str, str]]) -> pd
 
 
 def _note_unused_places(sheet: Sheet) -> None:
+    if sheet.has("latitude") != sheet.has("longitude"):
+        sheet.cautions.append("only one of the latitude and the longitude was found")
     for header in sheet.free():
         role = parse_header(header).role
         if (

@@ -102,6 +102,7 @@ HINTS = {
     "z": "depth",
     "h": "depth",
     "cd": "depth",
+    "xm": "magnitude",
     "dt": "time",
     "dp": "depth",
     "tvd": "depth",

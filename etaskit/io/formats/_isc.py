@@ -12,12 +12,11 @@ import pandas as pd
 from etaskit.catalog.internal import Options, lenient_numbers
 from etaskit.io._rows import FileError, Format, Rows
 from etaskit.io._sources import Source
-from etaskit.io.tables._delimited import from_cells
+from etaskit.io.tables._delimited import from_cells, split_line
 from etaskit.io.tables._lines import Lines
 
-_HEADER = (
-    r"^(?:<pre>)?\s*EVENTID *,(TYPE *,)?AUTHOR *,DATE *,TIME *,"
-    r"LAT *,LON *,DEPTH *,DEPFIX *,AUTHOR *,TYPE *,MAG"
+_HEADER = r'^(?:<pre>)?[ "]*EVENTID[ "]*([,;\t])[ "]*(TYPE\W+)?' + r"\W+".join(
+    ("AUTHOR", "DATE", "TIME", "LAT", "LON", "DEPTH", "DEPFIX", "AUTHOR", "TYPE", "MAG")
 )
 _ORIGIN = ["author", "date", "time", "latitude", "longitude", "depth", "depth_fixed"]
 _KINDS = {
@@ -40,12 +39,12 @@ def _header(source: Source) -> re.Match[str] | None:
 def _read(source: Source, options: Options) -> Rows:
     if (header := _header(source)) is None:
         raise FileError("it has no header of the ISC's, which starts with EVENTID")
-    names = ["event_id", *["event_type"] * bool(header[1]), *_ORIGIN]
+    names = ["event_id", *["event_type"] * bool(header[2]), *_ORIGIN]
     lines = Lines.read(source)
-    lines = lines.where(lines.match(r"^\s*\d+ *,"))
+    lines = lines.where(lines.match(r'^[ "]*\d+[ "]*' + header[1]))
     origins, listed, rejected = [], [], []
     for number, line in zip(lines.numbers.tolist(), lines.text.to_pylist(), strict=True):
-        cells = [cell.strip() for cell in line.split(",")]
+        cells = split_line(line, header[1])
         if len(cells) < len(names) - 1:
             rejected.append((number, "this is not a whole row of the ISC's catalogue"))
             continue
@@ -57,7 +56,9 @@ def _read(source: Source, options: Options) -> Rows:
         [*names, "magnitude_author", "magnitude_type", "magnitude"],
         ["event_id", "date", "time"],
     )
-    by_type = pd.DataFrame(listed, rows.table.index).apply(pd.to_numeric, errors="coerce")
+    by_type = pd.DataFrame(listed, rows.table.index).apply(
+        lambda column: pd.Series(lenient_numbers(column))
+    )
     rows.table, rows.rejected = (
         pd.concat([rows.table, by_type.drop(columns=rows.table.columns, errors="ignore")], axis=1),
         rejected,
