@@ -10,7 +10,23 @@ from etaskit._support.internal import Booleans, Floats, RowError
 
 # Compact strings with NaN for missing values: pandas 3's default, spelled for 2.2 as well.
 TEXT: Any = "str" if int(pd.__version__.split(".")[0]) >= 3 else "string[pyarrow_numpy]"
-_MISSING = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "---", "-.-", "nat", "\\n")
+_MISSING = (
+    "",
+    "nan",
+    "na",
+    "n/a",
+    "#n/a",
+    "null",
+    "none",
+    "-",
+    "--",
+    "---",
+    "-.-",
+    "nat",
+    "unknown",
+    "不明",
+    "\\n",
+)
 
 
 def refuse(bad: Booleans, values: Any, problem: str) -> None:

@@ -58,7 +58,7 @@ def as_frame(table: Any) -> pd.DataFrame:
 
 def _check_ranges(events: pd.DataFrame) -> None:
     if "latitude" in events:
-        advice = "is beyond 90 degrees; are latitude and longitude swapped?"
+        advice = "is beyond 90 degrees; are latitude and longitude swapped, or not in degrees?"
         refuse(
             (events["latitude"].abs() > 90).to_numpy(), events["latitude"], "latitude {} " + advice
         )
@@ -122,7 +122,9 @@ def _first_listings(events: pd.DataFrame) -> Booleans:
     shared = events[(codes >= 0) & (np.bincount(codes + 1)[codes + 1] > 1)]
     shared = shared.sort_values(["event_id", "t"])
     gap = shared.groupby("event_id")["t"].diff()
-    listing = (~(gap <= _SAME_EVENT_DAYS)).cumsum().sort_index()
+    # Ids that are often reused, such as those of clusters, prove nothing unless the times are equal.
+    often = (gap > _SAME_EVENT_DAYS).sum() > max(10, len(events) / 10)
+    listing = (~(gap <= _SAME_EVENT_DAYS * (not often))).cumsum().sort_index()
     keep[listing.index[listing.duplicated()]] = False
     if not keep.all():
         warn(f"dropped {np.sum(~keep):,} duplicate rows that repeat an event_id; the first is kept")

@@ -46,7 +46,11 @@ def from_parts(parts: Sequence[Any]) -> Integers:
     year, month, day, hour, minute = (values.astype(np.int64) for values in columns[:5])
     months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
     days = months.astype("M8[D]").astype(np.int64) + day - 1
-    refuse(days >= (months + 1).astype("M8[D]").astype(np.int64), day, "that month has no day {}")
+    refuse(
+        days >= (months + 1).astype("M8[D]").astype(np.int64),
+        day,
+        "that month has no day {} in the Gregorian calendar",
+    )
     return days * DAY + (hour * 60 + minute) * 60_000_000 + np.rint(columns[5] * 1e6).astype(int)
 
 

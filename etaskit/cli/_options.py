@@ -1,11 +1,13 @@
 """Options that several subcommands share, and turning their text into library arguments."""
 
 import ast
+import contextlib
 import functools
 import inspect
 import re
 import shlex
-from collections.abc import Callable
+import warnings
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -65,31 +67,42 @@ def _read(
     drop_blasts: Annotated[bool, option("Leave out blasts.", "--drop-blasts")] = False,
 ) -> Catalog:
     try:
-        catalog = read_catalog(
-            files,
-            format=format,
-            columns=None if columns is None else _columns(columns),
-            positions=None if positions is None else _positions(positions),
-            magnitudes=None
-            if magnitudes is None
-            else [name.strip() for name in magnitudes.split(",")],
-            timezone=timezone or ASSUMED_UTC,
-            dayfirst=dayfirst,
-            time_unit=time_unit,
-            time_format=time_format,
-            depth_unit=depth_unit,
-            xy_unit=xy_unit,
-            encoding=encoding,
-            sheet=sheet,
-            bad_rows=bad_rows,
-        )
+        with _warnings_in_flags():
+            catalog = read_catalog(
+                files,
+                format=format,
+                columns=None if columns is None else _columns(columns),
+                positions=None if positions is None else _positions(positions),
+                magnitudes=None
+                if magnitudes is None
+                else [name.strip() for name in magnitudes.split(",")],
+                timezone=timezone or ASSUMED_UTC,
+                dayfirst=dayfirst,
+                time_unit=time_unit,
+                time_format=time_format,
+                depth_unit=depth_unit,
+                xy_unit=xy_unit,
+                encoding=encoding,
+                sheet=sheet,
+                bad_rows=bad_rows,
+            )
     except EtaskitError as error:
         raise InputError(in_flags(str(error))) from error
     return catalog.select(drop_blasts=True) if drop_blasts else catalog
 
 
+@contextlib.contextmanager
+def _warnings_in_flags() -> Iterator[None]:
+    with warnings.catch_warnings(record=True) as caught:
+        yield
+    for each in caught:
+        warnings.warn(in_flags(str(each.message)), each.category, stacklevel=1)
+
+
 def _columns(text: str) -> Any:
     """A role that is empty, or "none", leaves its column unused. A header may hold commas."""
+    if text.lstrip().startswith(("{", "[")):
+        raise InputError("--columns takes HEADER=ROLE,HEADER=ROLE or ROLE,ROLE, with no brackets")
     if "=" not in text:
         return [
             None if name.strip().lower() in ("", "none") else name.strip()

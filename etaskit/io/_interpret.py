@@ -5,6 +5,7 @@ import pandas as pd
 
 from etaskit._support.internal import RowError
 from etaskit.catalog.internal import (
+    TEXT,
     Doubt,
     Options,
     Understood,
@@ -82,7 +83,12 @@ def _without_bad_rows(rows: Rows, options: Options) -> Understood | None:
 
 def _largest_lost(rows: Rows, reading: pd.DataFrame) -> float:
     headers = set(reading["column"][reading["read_as"].str.fullmatch("magnitude(,.*)?")])
-    found = [lenient_numbers(part[h]) for part in rows.wreckage for h in part if str(h) in headers]
+    found = [
+        lenient_numbers(part[h].astype(TEXT).str.extract(r"(-?\d+(?:[.,]\d+)?)")[0])
+        for part in rows.wreckage
+        for h in part
+        if str(h) in headers
+    ]
     sizes = np.concatenate([np.zeros(0), *found])
     sizes = sizes[~unmeasured(sizes) & (np.abs(sizes) < 15)]
     return float(sizes.max()) if len(sizes) else np.nan
@@ -93,4 +99,7 @@ def _remedy(problem: str) -> str:
         return "name every column with a list for columns=, or say where each lies with positions="
     if problem.startswith("the time"):
         return "if the times are meant to be so, give their strftime pattern with time_format="
-    return "correct them; or if a column was taken for something that it is not, say what it is with columns="
+    return (
+        "correct them, or leave them out with bad_rows= if they are no events; or if a column "
+        "was misjudged, say what it is with columns="
+    )

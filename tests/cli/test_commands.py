@@ -92,7 +92,7 @@ def test_info_and_convert(file, tmp_path, capsys):
 
 
 def test_reading_errors_name_flags(tmp_path, capsys):
-    (tmp_path / "a").write_text("date;ML;Mw (a, b)\n01/02/2020 03:04:05;3;4\n")
+    (tmp_path / "a").write_text("date;ML (a);Mw (a, b)\n01/02/2020 03:04:05;3;4\n")
     arguments = ["info", str(tmp_path / "a")]
     assert main(arguments) == 1
     flags = re.search(r"or (--monthfirst .*?) \(the first", capsys.readouterr().err)[1]

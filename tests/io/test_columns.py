@@ -121,6 +121,10 @@ def test_times(header, row, options):
         ),
         ("t,mag,depth\n1,3,4200", "in metres; depth_unit='m'", "depth", [4.2]),
         ("t,mag,depth\n1,3,-12", "negative downward", "depth", [12]),
+        ("t,mag,lat,Longitud (O)\n1,3,17,99.5", "taken to mean west", "longitude", [-99.5]),
+        ("Time (Beijing),mag\n2020-01-01 00:00:27,3", "if they are local", "t", [27 / 86400]),
+        ("time,tz,mag\n2020-01-01 00:00:27,Asia/Tokyo,3", "from 'tz'", "t", [27 / 86400]),
+        ("t,MW,MLg\n1,2.1,2.4", "'MW' is taken", "magnitude", [2.1]),
         ("t,mag,CD\n1,3,22", "'CD' is taken as the depth", "depth", [22]),
         (
             "t,mag,depth\n" + "1,3,5\n" * 5 + "2,7,shallow",
@@ -144,6 +148,25 @@ def test_times(header, row, options):
 def test_what_is_assumed_is_said(text, message, column, values):
     with pytest.warns(ek.EtaskitWarning, match=message):
         assert read(text)[column].tolist() == values
+
+
+def test_columns_about_something_else_change_nothing():
+    header = "t,lat,lon,mag,mainshock_time,mainshock_lat,moho_depth,pga,first_time"
+    events = read(
+        header
+        + "".join(
+            f"\n{t},30,40,5,2023-02-06 01:17:34,37.2,35,{t}.5,2023-02-06 01:17:34" for t in range(3)
+        )
+    )
+    assert events["t"].tolist() == [0, 1, 2] and "depth" not in events and "time" not in events
+
+
+def test_feet():
+    assert read("t,mag,depth_ft\n1,3,10000")["depth"][0] == pytest.approx(3.048)
+
+
+def test_ids_that_a_spreadsheet_rounded_drop_no_event():
+    assert len(read("id,t,mag\n1.96903E+13,1.0,4.3\n1.96903E+13,1.0002,6.1")) == 2
 
 
 def test_zero_as_no_magnitude():
@@ -221,8 +244,9 @@ def test_a_cell_too_many_in_the_middle_shifts_nothing(row):
 def test_large_events_are_not_advised_away():
     rows = "time,mag\n" + "2020-01-01 01:02:03,5.5\n" * 30
     assert refusal(rows + "2020-13-01,3.1\n")[1] == [{"bad_rows": "skip"}]
-    message, advice = refusal(rows + "2020-13-01,7.1\n")
-    assert "M7.1" in message and not advice
+    for row in ("2020-13-01,7.1\n", "2020-01-02,7.1?\n"):
+        message, advice = refusal(rows + row)
+        assert "M7.1" in message and not advice
     with pytest.warns(ek.EtaskitWarning, match="the largest is an M7.1"):
         read(rows + "2020-13-01,7.1\n2020-13-01,2.0\n", bad_rows="skip")
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import etaskit as ek
 from tests.io.reading import read
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*all times fall")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(all times fall|only one of the latitude)")
 
 TIMES = pd.to_datetime(["2019-12-25 03:19:53.5", "2020-02-01 15:00:00.0"], utc=True)
 TABLE = pd.DataFrame(

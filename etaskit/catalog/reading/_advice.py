@@ -34,7 +34,7 @@ def advised(doubt: Doubt, attempt: Attempt, options: Options, call: str = "{}") 
         for changes, first, _ in remedies
     ]
     problems = ". Besides, ".join(remedies[0].problems)
-    return f"{problems}. {doubt.lead} {' or '.join(ways)}"
+    return f"{problems}. {doubt.lead} {' or '.join(ways)}{doubt.afterword}"
 
 
 class _Remedy(NamedTuple):

@@ -47,6 +47,8 @@ def require_every_role(sheet: Sheet) -> None:
 class Unnamed(Doubt):
     """`found` has the header for each role that only one column could play; `unsure` describes the rest."""
 
+    afterword = ". If that is not what a column holds, give None as its role"
+
     def __init__(self, problem: str, found: dict[str, Hashable], unsure: list[str]) -> None:
         facts = [
             f"{header!r} looks like the {role.replace('_', ' ')}" for role, header in found.items()
@@ -57,8 +59,8 @@ class Unnamed(Doubt):
         super().__init__(
             problem,
             *([guess] if found and not unsure else []),
-            otherwise="say what they hold with columns=, a dict from a header to time, date, latitude, "
-            "longitude, depth, magnitude or another role, or to None for a column that has none",
+            otherwise="say what they hold with columns=, which pairs a header with time, date, latitude, "
+            "longitude, depth, magnitude or another role, or with None if it has none",
         )
         self.found, self.unsure = found, unsure
 
@@ -245,7 +247,9 @@ class _Search:
     def _coordinates(self) -> None:
         lacking = [role for role in ("latitude", "longitude") if not self._has(role)]
         able = {
-            h: look for h, look in self._numbers() if look.within(-360, 360) and look.decimals > 1
+            h: look
+            for h, look in self._numbers()
+            if look.within(-360, 360) and look.decimals > 1 and not look.is_constant
         }
         if len(lacking) == 1:
             self._one_of(lacking[0], [h for h in able if able[h].within(*RANGES[lacking[0]])])
@@ -282,7 +286,7 @@ class _Search:
             if look.within(-15, 800) and not (look.is_counter and len(look.numbers) > 5)
         }
         if any(
-            look.numbers.max() > 1 for look in able.values()
+            look.numbers.max() > 1 and not look.is_constant for look in able.values()
         ):  # more than flags and probabilities
             self._one_of("depth", list(able))
         else:  # in metres, or negative
@@ -292,7 +296,9 @@ class _Search:
                 [
                     h
                     for h, look in self._numbers()
-                    if h in following and look.within(-1e5, 1e5) and not look.is_counter
+                    if h in following
+                    and look.within(-1e5, 1e5)
+                    and not (look.is_counter or look.is_constant)
                 ],
             )
 

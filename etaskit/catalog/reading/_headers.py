@@ -38,6 +38,7 @@ class Header(NamedTuple):
     words: tuple[str, ...] = ()  # the others
     zone: str | None = None  # "UTC", an offset, or "local"
     scale: str | None = None  # of magnitude
+    remark: str = ""  # what its brackets say
     about: bool = False  # whether it is an error, a count or the like
 
     @property
@@ -63,7 +64,7 @@ def parse_header(header: Hashable) -> Header:
 def _parse(header: str) -> Header:
     text = folded(header).strip().lstrip("#% ")
     offset = _OFFSET.search(text)
-    bare = _OFFSET.sub(" ", folded(re.sub("(?<=[a-z]{3})(?=[A-Z])", " ", header)))
+    bare = _OFFSET.sub(" ", folded(re.sub("(?<=[A-Za-z][a-z]{2})(?=[A-Z])", " ", header)))
     bare = re.sub(r"\b(dep|depth)m\b", r"\1 m", bare)
     outside, inside = re.split(r"(?<=\S)\s*[(\[]|$", bare.strip() + " ", maxsplit=1)
     words, remarks = _words(outside), _words(inside)
@@ -82,7 +83,14 @@ def _parse(header: str) -> Header:
     if scale and rank == QUALIFIED:
         rank = VAGUE
     return Header(
-        None if about else role, rank, name, others, _zone([*words, *remarks], offset), scale, about
+        None if about else role,
+        rank,
+        name,
+        others,
+        _zone([*words, *remarks], offset),
+        scale,
+        inside.strip(" )]"),
+        about,
     )
 
 
@@ -118,6 +126,8 @@ def _name_among(words: list[str]) -> tuple[str, int]:
         and (words[-1] in UNITS or _is_zone(words[-1]))
         and "".join(words) not in ROLE_OF
     ):
+        if words[-1] == "m" and ROLE_OF.get(words[-2]) in ("latitude", "longitude"):
+            return words[-2], HINTED  # no unit, but one of several, as in "LatM"
         words = words[:-1]
     if "".join(words) in ROLE_OF:
         return "".join(words), EXACT

@@ -75,6 +75,10 @@ class Look(NamedTuple):
         return not self.decimals and len(steps) > 0 and bool((steps > 0).all() or (steps < 0).all())
 
     @property
+    def is_constant(self) -> bool:
+        return len(self.numbers) > 2 and not np.ptp(self.numbers)
+
+    @property
     def example(self) -> str:
         return repr(self.text.iloc[0][:40]) if len(self.text) else "a blank"
 

@@ -14,7 +14,7 @@ from etaskit.catalog.reading._numbers import lenient_numbers, to_numbers
 from etaskit.catalog.reading._options import Doubt
 from etaskit.catalog.reading._roles import header_named
 from etaskit.catalog.reading._sheet import Sheet
-from etaskit.catalog.reading._words import SCALES
+from etaskit.catalog.reading._words import SCALES, folded
 
 _LABEL = (
     r"(?i)^(?P<before>m[a-z_]{0,4})?[ =]*(?P<value>[-+]?[\d.,]+) *\(?(?P<after>m[a-z_]{0,4})?\)?$"
@@ -126,8 +126,11 @@ def _choose(sheet: Sheet, known: dict[Hashable, Floats]) -> Hashable:
     )
     fullest, every = order[0], np.isfinite(list(known.values())).any(axis=0).sum()
     plain = [h for h in order if merit(h) == min(map(merit, order))]
+    bare = [h for h in order if folded(str(h)).strip() in SCALES]
     if len(plain) == 1 and merit(plain[0])[2] < 0 and counts[plain[0]] >= 0.99 * counts[fullest]:
         chosen = plain[0]
+    elif len(bare) == 1 and counts[bare[0]] == every:
+        chosen = bare[0]
     elif len(order) == 1 or counts[order[1]] < counts[fullest] == every:
         chosen = fullest
     else:

@@ -43,7 +43,7 @@ class Doubt(InputError):
     advised. `otherwise` says what to do if none works, and holds nothing that could be copied.
     """
 
-    lead = "Pass"  # the words before the advice
+    lead, afterword = "Pass", ""  # the words before the advice, and after it
 
     def __init__(self, problem: str, *guesses: Record, otherwise: str = "") -> None:
         super().__init__(problem)

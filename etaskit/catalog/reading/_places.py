@@ -3,15 +3,30 @@
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Floats, InputError, Record
+from etaskit._support.internal import Floats, Record
 from etaskit.catalog._cells import as_text, blanked, refuse
 from etaskit.catalog.reading._headers import parse_header
 from etaskit.catalog.reading._numbers import to_numbers, uses_decimal_point
 from etaskit.catalog.reading._sheet import Sheet
+from etaskit.catalog.reading._words import SOUTH, WEST
 
 DEPTH_UNITS = {"km": 1.0, "m": 1000.0, "-km": -1.0, "-m": -1000.0}
 XY_UNITS = ("km", "m")
-_METRES = ("m", "meters", "metres")
+_PER_KM = DEPTH_UNITS | {
+    "ft": 1 / 0.0003048,
+    "-ft": -1 / 0.0003048,
+    "mi": 1 / 1.609344,
+    "-mi": -1 / 1.609344,
+}
+_SPELLINGS = {
+    "m": "m",
+    "meters": "m",
+    "metres": "m",
+    "ft": "ft",
+    "feet": "ft",
+    "mi": "mi",
+    "miles": "mi",
+}
 _SIDES = {"latitude": ("north_south", "north", "south"), "longitude": ("east_west", "east", "west")}
 _EQUATOR, _DEEPEST, _HIGHEST = 40_075, 800, 9  # km
 
@@ -29,11 +44,11 @@ def read_places(sheet: Sheet) -> Record:
     if "depth" in places:
         unit = _depth_unit(sheet, places["depth"])
         sheet.take("depth", unit.strip("-") + ", negative downward" * unit.startswith("-"))
-        places["depth"] = places["depth"] / DEPTH_UNITS[unit] + 0.0
+        places["depth"] = places["depth"] / _PER_KM[unit] + 0.0
     plane: dict[str, Floats] = {role: places[role] for role in ("x", "y") if role in places}
     for role, unit in _xy_units(sheet, plane).items():
         sheet.take(role, unit)
-        places[role] = places[role] / DEPTH_UNITS[unit]
+        places[role] = places[role] / _PER_KM[unit]
     return places
 
 
@@ -59,9 +74,15 @@ def _signed_degrees(sheet: Sheet, role: str, values: Floats) -> Floats:
         minus = as_text(sheet.table[header]).str.startswith("-", na=False).to_numpy(bool)
         size = np.abs(values) + np.abs(np.nan_to_num(minutes)) / 60
         values = np.where(minus | np.signbit(values) | (minutes < 0), -size, size)
-    reverse = parse_header(header).unit in (negative[0], negative) or {negative[0], negative} & set(
-        parse_header(header).words
-    )
+    parsed = parse_header(header)
+    named = set(parsed.words) & (WEST if role == "longitude" else SOUTH)
+    reverse = bool(named) and not parsed.name.startswith(("lang", "laeng"))  # in German, O is east
+    if reverse and named == {"o"}:
+        sheet.cautions.append(f"the O in {header!r} is taken to mean west")
+    if sheet.has(side) and sheet.kind(side) == "blank":
+        sheet.cautions.append(
+            f"{sheet.roles[side]!r} is blank, so every {role} is taken as {negative if reverse else positive}"
+        )
     if sheet.has(side):
         letters = (
             as_text(sheet.take(side))
@@ -82,11 +103,8 @@ def _signed_degrees(sheet: Sheet, role: str, values: Floats) -> Floats:
 
 
 def _stated_unit(sheet: Sheet, role: str) -> str | None:
-    header = sheet.roles[role]
-    unit = parse_header(header).unit
-    if unit in ("ft", "feet", "mi", "miles"):
-        raise InputError(f"{header!r} is in {unit}; convert it to km or m")
-    return "m" if unit in _METRES else "km" if unit.startswith("k") else None
+    unit = parse_header(sheet.roles[role]).unit
+    return "km" if unit.startswith("k") else _SPELLINGS.get(unit)
 
 
 def _depth_unit(sheet: Sheet, depth: Floats) -> str:
@@ -102,15 +120,14 @@ def _depth_unit(sheet: Sheet, depth: Floats) -> str:
     unit = stated or ("m" if abs(middle) > _DEEPEST else "km")
     upward = (
         high <= 0
-        and (
-            middle < -_HIGHEST * DEPTH_UNITS[unit] or parse_header(sheet.roles["depth"]).name == "z"
-        )
+        and (middle < -_HIGHEST * _PER_KM[unit] or parse_header(sheet.roles["depth"]).name == "z")
         and low < 0
     )
     if upward or unit != (stated or "km"):
         unit = "-" * bool(upward) + unit
         how = " and ".join(
-            ["in metres"] * ("km" not in unit) + ["negative downward"] * bool(upward)
+            ["in metres"] * (stated is None and "km" not in unit)
+            + ["negative downward"] * bool(upward)
         )
         sheet.cautions.append(
             f"depths such as {middle:g} are read as {how}; depth_unit={unit!r} settles it"

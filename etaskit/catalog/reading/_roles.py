@@ -6,7 +6,7 @@ import numpy as np
 
 from etaskit._support.internal import InputError
 from etaskit.catalog._columns import unmeasured
-from etaskit.catalog.reading._headers import EXACT, HINTED, VAGUE, parse_header
+from etaskit.catalog.reading._headers import EXACT, HINTED, VAGUE, parse_header, role_of
 from etaskit.catalog.reading._looks import Look
 from etaskit.catalog.reading._options import Doubt
 from etaskit.catalog.reading._sheet import Sheet
@@ -199,6 +199,8 @@ def _is_settled(sheet: Sheet, role: str, rank: int) -> bool:
         return False
     if role in ("latitude", "longitude"):
         return sheet.has("x", "y")
+    if role in ("time", "date") and any(role_of(header) == "t" for header in sheet.table):
+        return True
     if role == "date":
         return sheet.kind("time") == "datetime"
     return role in ("event_id", "event_type", "x", "y", "t")

@@ -16,6 +16,8 @@ from etaskit.catalog.reading._roles import assign_by_name, assign_requested, ass
 from etaskit.catalog.reading._sheet import Sheet
 from etaskit.catalog.reading._times import read_times
 
+_ROUNDED = r"\d[.,]\d+[Ee]\+\d+"  # a long id that a spreadsheet took for a number
+
 
 class Understood(NamedTuple):
     """The `events` are checked, but not yet sorted. See `Catalog.reading`."""
@@ -77,7 +79,7 @@ def _note_unused_places(sheet: Sheet) -> None:
 
 
 def _ids(column: pd.Series) -> pd.Series:
-    """Without the .0 that a spreadsheet adds, and missing where many events have 0 for none."""
+    """Without the .0 that a spreadsheet adds, and missing where one was rounded or many are 0."""
     ids = as_text(column)
     whole = (
         ids.head(1).str.endswith(".0", na=False).any()
@@ -85,4 +87,6 @@ def _ids(column: pd.Series) -> pd.Series:
     )
     ids = ids.str.removesuffix(".0") if whole else ids
     none = ids.isin(["0", "-1"])
+    if ids.head(100).str.fullmatch(_ROUNDED, na=False).any():
+        return ids.mask(ids.str.fullmatch(_ROUNDED, na=False))
     return ids.mask(none) if none.sum() > 2 else ids

@@ -3,6 +3,11 @@
 import re
 import unicodedata
 
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
 CLOCK_PARTS = ("year", "month", "day", "hour", "minute", "second")
 TIME_ROLES = ("time", "date", "t", "decimal_year", "day_of_year", *CLOCK_PARTS, "millisecond")
 
@@ -27,11 +32,11 @@ _ALIASES = {
     "second": "sec se ss sc secs seconds ssss segundo segundos seg seconde secondes secondo secondi "
     "sekunde sek saniye 秒",
     "millisecond": "msec millisec milliseconds 毫秒",
-    "magnitude": "mag m richter preferredmagnitude prefmag magnitudevalue magn "
+    "magnitude": "mag m richter preferredmagnitude prefmag magnitudevalue magn magnit "
     "magnitud magnitudo starke staerke buyukluk buyuklugu マグニチュード 規模 规模 震级 震級",
-    "latitude": "lat evla latr eventlatitude latitud latitudine breite breitengrad enlem lintang "
+    "latitude": "lat latit evla latr eventlatitude latitud latitudine breite breitengrad enlem lintang "
     "緯度 北緯 纬度 北纬",
-    "longitude": "lon long lng evlo lonr eventlongitude longitud longitudine lange laenge langengrad "
+    "longitude": "lon long longit lng evlo lonr eventlongitude longitud longitudine lange laenge langengrad "
     "laengengrad boylam bujur 経度 東経 经度 东经 經度 東經",
     "latitude_minutes": "latmin latitudemin latminutes 緯度分",
     "longitude_minutes": "lonmin longmin longitudemin lonminutes 経度分",
@@ -78,25 +83,10 @@ WEAK = {
     "kodu",
 }
 # An agency that names its times in its own language often gives them in its own zone.
-VERNACULAR = {
-    *[
-        "fecha",
-        "hora",
-        "fechahora",
-        "fechayhora",
-        "datahora",
-        "dataehora",
-        "heure",
-        "dateheure",
-        "ora",
-        "dataora",
-        "uhrzeit",
-        "zeit",
-        "saat",
-        "zamani",
-        "waktu",
-    ]
-}
+VERNACULAR = _words(
+    "fecha hora fechahora fechayhora data datahora dataehora heure dateheure ora dataora "
+    "dataeora datum uhrzeit zeit tarih tarihi saat zamani waktu"
+)
 # These have a role only if the cells bear it out, and nothing else has it.
 HINTS = {
     "z": "depth",
@@ -109,10 +99,6 @@ HINTS = {
     "hdep": "depth",
     "gmt": "time",
 }
-
-
-def _words(text: str) -> frozenset[str]:
-    return frozenset(text.split())
 
 
 # Words that leave a header's meaning as it is.
@@ -134,8 +120,14 @@ ABOUT = _words(
     "quality status flag fixed fix method residual res delta diff dist distance dmin max upper lower "
     "end cluster class group family label index idx unnamed prob probability weight score cc "
     "corr parent generation background region zone code sequence mc nobs picks npick mmi felt "
-    "energy stress area length width amplitude amp snr intensity intensidad intensita 误差 誤差"
+    "energy stress area length width amplitude amp snr intensity intensidad intensita intensite 误差 誤差"
 )
+# Words that tie a column to something other than the event's own hypocentre.
+ABOUT |= _words(
+    "mainshock main previous next reference moho slab water basin bottom top well site elevation radius rad "
+    "temperature pressure volume pga pgv slip rate lag interval eta"
+)
+WEST, SOUTH = _words("w west o oeste ouest ovest"), _words("s south sur sul sud")
 UNIVERSAL = _words("utc gmt ut tu 世界时 世界時")
 ZONES = {
     "jst": "+09:00",

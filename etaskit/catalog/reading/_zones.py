@@ -1,6 +1,7 @@
 """The time zone of a table's clock."""
 
 import re
+from collections.abc import Hashable
 
 import pandas as pd
 
@@ -10,6 +11,9 @@ from etaskit.catalog.reading._sheet import Sheet
 from etaskit.catalog.reading._words import VERNACULAR, ZONES
 
 _JAPANESE = "[\u3040-\u30ff]|[経発]"  # kana, and characters that Chinese writes otherwise
+_PATTERN_OR_UNIT = (
+    r"\b([ymdhst]+|sec\w*|days?|years?|yr|decimal|iso|epoch|matlab|mjd|datenum|origin)\b"
+)
 _HAN = "[\u4e00-\u9fff]"
 
 
@@ -55,13 +59,25 @@ def _zone(sheet: Sheet, named: str | None) -> str:
                 otherwise="give it with timezone=",
             )
         sheet.cautions.append(f"{problem}; times are read as UTC unless you pass timezone={zone!r}")
-    elif given is ASSUMED_UTC and any(
-        parse_header(header).name in VERNACULAR for header in sheet.used
-    ):
+    elif given is ASSUMED_UTC and (sign := _sign_of_local_time(sheet)):
         sheet.cautions.append(
-            "no zone is stated, so times are read as UTC; if they are local, give timezone="
+            f"no zone is known from {sign!r}, so times are read as UTC; if they are local, give timezone="
         )
     return given
+
+
+def _sign_of_local_time(sheet: Sheet) -> Hashable | None:
+    """A clock's header that is not in English or has a name in brackets, or a column of zones."""
+    for header in sheet.used:
+        parsed = parse_header(header)
+        unknown = re.search(r"[^\W\d_]{2}", re.sub(_PATTERN_OR_UNIT, "", parsed.remark))
+        if parsed.name in VERNACULAR or unknown:
+            return header
+    zones = (h for h in sheet.table if re.fullmatch("(?i)tz|time.?zone", str(h)))
+    return next(
+        (h for h in zones if sheet.look(h).kind == "text" and not sheet.look(h).matches("UTC|GMT")),
+        None,
+    )
 
 
 def without_zone_names(text: pd.Series) -> tuple[pd.Series, str | None]:

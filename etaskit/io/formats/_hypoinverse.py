@@ -111,7 +111,10 @@ def _read_records(lines: Lines) -> Rows:
     )
     table["magnitude"] = table["magnitude"].mask(measured, 0.0)
     table["magnitude_type"] = table["magnitude_type"].mask(measured, preferred)
-    rows.table = table.assign(east_west=table["east_west"].astype(TEXT).fillna("W"))
+    rows.table = table.assign(
+        north_south=table["north_south"].astype(TEXT).fillna("N"),
+        east_west=table["east_west"].astype(TEXT).fillna("W"),
+    )
     return rows
 
 

@@ -77,7 +77,8 @@ def _warn_of_commented_rows(
     if rows.any():
         warn(
             f"{rows.sum():,} rows that start like a comment were left out, "
-            f"the first on line {comments.numbers[rows][0]}"
+            f"the first on line {comments.numbers[rows][0]}: "
+            f"{comments.text.filter(rows)[0].as_py().strip()!r:.140}"
         )
 
 
