@@ -43,4 +43,4 @@ def japan(data):
         "min_bandwidth": 5.56,
         "leave_one_out": False,
     }
-    return ek.read_catalog(data / "japan/japan.quakes.csv"), options | kernels
+    return ek.read_catalog(data / "japan/japan.quakes.csv", depth_unit="-km"), options | kernels

@@ -19,7 +19,11 @@ DOORS = [
     (ek.fit_spacetime_etas, [SpaceTimeSettings], "mc region start end progress"),
     (ek.select_mainshocks, [MainshockRule], "progress"),
     (ek.scan_foreshocks, [MainshockRule, ScanSettings], WORKERS),
-    (ek.physics.dfn.simulate, [NetworkSettings], "initial_speed record max_events rng progress"),
+    (
+        ek.physics.dfn.simulate,
+        [NetworkSettings],
+        "initial_speed primed_speed record max_events rng progress",
+    ),
     (
         ek.physics.fault_system.simulate,
         [SystemSettings],

@@ -7,7 +7,7 @@ import threading
 import types
 from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, Literal, TypeVar, cast
 
 import numpy as np
 
@@ -86,6 +86,36 @@ class Kernel:
             digest.update(piece)
         self.function.__qualname__ = f"{self.function.__name__}_{digest.hexdigest()[:12]}"
         return self.function
+
+
+class Atomic(Kernel):
+    """``operation(array, index, value)`` for kernels: one indivisible update, which gives the old value.
+
+    It orders all reads and writes around it, so threads can signal with it. "read" changes nothing.
+    """
+
+    def __init__(self, operation: Literal["read", "xchg", "max"]) -> None:
+        self.operation, self._dispatcher = operation, None
+
+    def dispatcher(self) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            array = context.make_array(signature.args[0])(context, builder, arguments[0])
+            place = builder.gep(array.data, [arguments[1]])
+            if self.operation == "read":
+                return builder.load_atomic(place, "acquire", 8)
+            return builder.atomic_rmw(self.operation, place, arguments[2], "seq_cst")
+
+        def typed(_: Any, array: Any, index: Any, value: Any) -> Any:
+            integer = _numba().int64
+            return integer(array, integer, integer), generate
+
+        with _LOCK:
+            if self._dispatcher is None:
+                operation = _numba().extending.intrinsic(typed)
+                self._dispatcher = _numba().njit(forceinline=True)(
+                    lambda array, index, value: operation(array, index, value)
+                )
+        return self._dispatcher
 
 
 def _ingredients(name: str, seen: set[str]) -> Iterator[bytes]:

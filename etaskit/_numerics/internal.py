@@ -11,6 +11,15 @@ from etaskit._numerics._newton import Optimum, Point, Walls, covariance, maximis
 from etaskit._numerics._omori import omori_integral, omori_quantile, tapered_integrals
 from etaskit._numerics._quadrature import quadrature
 from etaskit._numerics._secant import Secant
+from etaskit._numerics._team import (
+    announce,
+    await_block,
+    claim,
+    finish,
+    helping,
+    next_step,
+    team_signals,
+)
 from etaskit._numerics._tempering import temper
 from etaskit._numerics._triggering import Triggering, triggered
 from etaskit._numerics._window_sums import LagBins, running_sums, window_sums
@@ -29,20 +38,27 @@ __all__ = [
     "Triggering",
     "Variable",
     "Walls",
+    "announce",
+    "await_block",
     "binomial_interval",
+    "claim",
     "compiled",
     "covariance",
     "expand",
+    "finish",
     "halve",
+    "helping",
     "logarithm",
     "maximise",
     "maximise_by_em",
+    "next_step",
     "omori_integral",
     "omori_quantile",
     "quadrature",
     "respond",
     "running_sums",
     "tapered_integrals",
+    "team_signals",
     "temper",
     "triggered",
     "window_sums",

@@ -1,5 +1,6 @@
 """Foreshocks among sources that all load each other equally."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,6 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from etaskit._support.internal import InputError, checks
+from etaskit.physics._materials import SECONDS_PER_DAY
+from etaskit.physics._theory_plotting import mean_field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,3 +73,15 @@ class MeanField:
     def dimensionless_time(self, magnitude: float, *, mc: float, b_value: float = 1.0) -> float:
         """That wait over `foreshock_time`. Foreshocks accelerate clearly if it is large (eq. 14)."""
         return self.recurrence_time(magnitude, mc=mc, b_value=b_value) / self.foreshock_time
+
+    def plot(self, ax: Any = None, *, events: Sequence[float] = (100, 1000)) -> list[Any]:
+        """Draw the rate, the count, and the rate before mainshocks that follow so many `events` (fig. 1)."""
+        share = 1 - np.geomspace(1, 1e-4, 200)
+        t, lags = share * self.foreshock_time, np.geomspace(1e-5, 0.99, 100) * self.foreshock_time
+        before = {
+            f"After {n:g} events": self.rate_before(lags, events=n) / self.rate for n in events
+        }
+        rate = self.event_rate(t) / self.rate
+        return mean_field(
+            share, t / SECONDS_PER_DAY, rate, self.count(t), lags / SECONDS_PER_DAY, before, ax
+        )

@@ -4,11 +4,13 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from etaskit._support.internal import Floats, InputError, Seed, checks
 from etaskit.catalog import Catalog
-from etaskit.physics._materials import SECONDS_PER_DAY, Friction
+from etaskit.physics._materials import SECONDS_PER_DAY, SECONDS_PER_YEAR, Friction
+from etaskit.physics._theory_plotting import stress_and_decay
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -154,6 +156,50 @@ class Nucleation:
         )
         table = {"t": t[t <= end], "magnitude": 0.0, "coulomb_change": change[t <= end]}
         return Catalog(table, start=0, end=end)
+
+    def plot(
+        self,
+        field: pd.DataFrame,
+        ax: Any = None,
+        *,
+        rate: float = 130 / SECONDS_PER_YEAR,
+        stressing_rate: float = 500 / SECONDS_PER_YEAR,
+        speed: float = 1e-13,
+        rng: Seed = None,
+    ) -> list[Any]:
+        """Draw a stress change and the aftershocks that it causes (a row of fig. 2).
+
+        Parameters
+        ----------
+        field : pandas.DataFrame
+            A source at each point of a grid: ``x``, ``y`` and ``coulomb``, as
+            `FaultNetwork.stress_change` gives.
+        ax : matplotlib axes, optional
+        rate, stressing_rate, speed : float
+            The sources start in three ways: so as to fail at `rate` a second under `stressing_rate`
+            (eq. 17), at that rate with no loading (eq. 18), or all at one `speed`.
+        rng : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
+        field, random = checks.table("field", field, ("x", "y", "coulomb")), checks.generator(rng)
+        starts = {
+            "Steady under loading": (
+                self.initial_speeds(len(field), rate=rate, stressing_rate=stressing_rate),
+                stressing_rate,
+            ),
+            "Steady with no loading": (self.initial_speeds(len(field), rate=rate), 0.0),
+            "One speed": (np.array(speed), 0.0),
+        }
+        times = {
+            label: self.aftershocks(field["coulomb"], speeds, stressing_rate=loading, rng=random)[
+                "t"
+            ].to_numpy()
+            for label, (speeds, loading) in starts.items()
+        }
+        return stress_and_decay(field, times, ax)
 
 
 def speeds_to_fail_at(times: Floats, slip_scale: Floats | float, loading: float) -> Floats:

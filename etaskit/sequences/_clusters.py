@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from etaskit._support.internal import (
     storable,
 )
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import require_catalog, take
+from etaskit.catalog.internal import at_least, require_catalog, take
 from etaskit.sequences import _felzer_plotting
 from etaskit.sequences._bath import BathLaw, bath_law
 from etaskit.sequences._cluster_search import assign
@@ -164,12 +164,16 @@ def find_clusters(
         - ``doublet_band``, ``aftershock_band``: a doublet is within 0.4 of its trigger's
           magnitude, and an aftershock from there to 1.0 below it.
         - ``leave_out``: a region to ignore; none, and Mammoth Lakes.
+        - ``sparse_region``, ``sparse_mc``: where the catalog is complete only from a higher magnitude,
+          below which events do not trigger; nowhere, and the far north and Nevada from 2.6.
     """
     defaults = PRESETS[checks.choice("preset", preset, PRESETS)].record()
     if unknown := settings.keys() - defaults.keys():
         raise InputError(f"{sorted(unknown)[0]}= is not one of the settings, {list(defaults)}")
     chosen = ClusterSettings.among(defaults | settings)
     used = require_catalog(catalog).select(min_magnitude=chosen.mc)
+    if "sparse_region" not in settings and "latitude" not in used:
+        chosen = replace(chosen, sparse_region=None)
     if chosen.leave_out is not None and ("leave_out" in settings or "latitude" in used):
         used = take(used, np.flatnonzero(~chosen.leave_out.contains(used)))
     if not len(used):
@@ -177,7 +181,7 @@ def find_clusters(
 
     t, magnitude = used["t"].to_numpy(), used["magnitude"].to_numpy().round(6)
     half = np.maximum(chosen.box * fault_length(magnitude, chosen.stress_drop), chosen.min_box)
-    eligible, trigger = np.ones(len(t), bool), np.full(len(t), -1)
+    eligible, trigger = at_least(magnitude, chosen.completeness(used)), np.full(len(t), -1)
     periods = np.array([chosen.window, chosen.exclusion], float)
     in_bursts(
         assign,

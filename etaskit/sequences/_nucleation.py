@@ -27,11 +27,12 @@ class NucleationTests(Displayed):
     Attributes
     ----------
     table : pandas.DataFrame
-        Pearson's ``r``, its ``p_value`` and ``n`` for each test.
+        Pearson's ``r``, its ``p_value`` and ``n`` for each test. The last two leave out the sequences of
+        one foreshock, whose area is 0.
     mainshocks : pandas.DataFrame
         Each one's ``magnitude``; the number of ``foreshocks`` within a fault length, and the
-        ``largest``; and, of those within the fixed radius, the ``nearby_largest`` and the
-        ``radius`` in km of the smallest circle around them.
+        ``largest``; and, of those within the fixed radius, their number (``nearby``), the
+        ``nearby_largest`` and the ``radius`` in km of the smallest circle around them.
     by_magnitude : pandas.DataFrame
         The ``share`` of mainshocks that have foreshocks, all of them small, with 98% intervals.
     distances : numpy.ndarray
@@ -87,6 +88,7 @@ def nucleation_tests(
     spread = mainshocks.dropna(subset="radius")
     # Only a large mainshock can have a large foreshock, which would correlate them by definition.
     modest = spread[spread["nearby_largest"] <= split]
+    several = spread["nearby"] > 1
     tests = {
         "foreshock size on mainshock": correlation(
             by_magnitude["magnitude"], by_magnitude["share"]
@@ -96,6 +98,12 @@ def nucleation_tests(
         ),
         "area on mainshock": correlation(modest["magnitude"], modest["radius"]),
         "area on largest foreshock": correlation(spread["nearby_largest"], spread["radius"]),
+        "area on mainshock, two or more": correlation(
+            modest["magnitude"][several], modest["radius"][several]
+        ),
+        "area on largest foreshock, two or more": correlation(
+            spread["nearby_largest"][several], spread["radius"][several]
+        ),
     }
     return NucleationTests(
         table=pd.DataFrame.from_dict(tests, orient="index"),
@@ -128,6 +136,7 @@ def _foreshocks(
         "magnitude": size,
         "foreshocks": int(boxed.sum()),
         "largest": magnitude[boxed].max() if boxed.any() else np.nan,
+        "nearby": int(near.sum()),
         "nearby_largest": magnitude[near].max() if near.any() else np.nan,
         "radius": shapely.minimum_bounding_radius(shapely.multipoints(offset[near]))
         if near.any()

@@ -115,13 +115,13 @@ def productivity(
 
 
 def _by_difference(triggers: Triggers, width: float, fewest: int) -> pd.DataFrame:
-    """Each bin counts only the triggers for which all of it lies above mc."""
+    """Each bin counts only the triggers for which all of it lies above their own place's mc."""
     step, drop = triggers.grid.width, triggers.drop
     known = np.isfinite(drop)
     index = Grid(width).bin_of(drop[known])
-    rows = []
+    rows, complete = [], triggers.settings.completeness(triggers.catalog)
     for k in range(index.min(), index.max() + 1):
-        able = triggers.reaching(triggers.settings.mc + (k + 1) * width - step)
+        able = triggers.reaching(complete + (k + 1) * width - step)
         rows.append(
             (
                 (k + 0.5) * width - step / 2,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -9,14 +10,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Displayed, InputError, Summary, checks, storable
+from etaskit._support.internal import Displayed, Floats, InputError, Summary, checks, storable
 from etaskit.catalog import Rectangle, Region
 from etaskit.sequences import _felzer_plotting
-from etaskit.sequences._triggers import Triggers, correlation
+from etaskit.sequences._triggers import Triggers, correlation, flat_coordinates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_SQUARE = 50.0  # km
 _BOUNDS = {
     "Kuriles": (145, 158, 42.5, 51),
     "Solomon Islands": (153, 163, -12, -4),
@@ -45,7 +47,8 @@ class RegionalRates(Displayed):
     ----------
     regions : pandas.DataFrame
         For each region, and for ``"all"`` events: each kind's count, its number of ``_triggers``
-        large enough for it to be seen, and its ``_rate`` per trigger.
+        large enough for it to be seen, and its ``_rate`` per trigger. The ``density`` is the
+        number of events for each 50 km square that holds any.
     table : pandas.DataFrame
         For doublets and foreshocks: the predicted ``ratio`` to the aftershock rate; the overall
         ``observed`` rate, and the ``predicted`` one with its 98% binomial interval; the
@@ -93,11 +96,24 @@ def regional_rates(
         table[f"{kind}s"] = [count[counted & inside].sum() for inside in places.values()]
         table[f"{kind}_triggers"] = [(counted & inside).sum() for inside in places.values()]
         table[f"{kind}_rate"] = table[f"{kind}s"] / table[f"{kind}_triggers"]
+    place = flat_coordinates(triggers.catalog)
+    table["density"] = [_density(place[inside]) for inside in places.values()]
     if not table.loc["all", "aftershocks"]:
         raise InputError("no trigger a whole aftershock band above mc has an aftershock; lower mc")
     ratios = triggers.predicted_ratios(checks.number("b_value", b_value, above=0))
     tests = {f"{kind}s": _test(table, kind, ratio) for kind, ratio in ratios.items()}
     return RegionalRates(regions=table, table=pd.DataFrame.from_dict(tests, orient="index"))
+
+
+def _density(place: Floats) -> float:
+    """Rows of squares run east to west, each with the scale of its own latitude."""
+    if not len(place):
+        return math.nan
+    east, north, _, scale = place.T
+    row = np.floor(north * scale / _SQUARE)
+    if scale[0] != 1:  # degrees
+        east = east % 360 * scale * np.cos(np.radians((row + 0.5) * _SQUARE / scale))
+    return len(place) / len(np.unique([np.floor(east / _SQUARE), row], axis=1).T)
 
 
 def _test(table: pd.DataFrame, kind: str, ratio: float) -> dict[str, float]:

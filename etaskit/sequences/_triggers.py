@@ -6,11 +6,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from etaskit._support.internal import Booleans, Floats, Integers, Settings, checks
-from etaskit.catalog import Catalog, Rectangle, Region
+from etaskit.catalog import Catalog, Polygon, Rectangle, Region
 from etaskit.catalog.internal import at_least, coordinate_names, coordinates_of
 from etaskit.magnitudes.internal import Grid, detect_grid
 
 _MAMMOTH_LAKES = Rectangle(west=-119.2, east=-118.6, south=37.4, north=37.8)
+# The paper gives no bounds. Ours are California north of 39.5 degrees, and Nevada.
+_NORTH_AND_NEVADA = Polygon(
+    longitude=[-128, -120, -120, -114.6, -113, -113, -128],
+    latitude=[39.5, 39.5, 39, 35, 35, 44, 44],
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,6 +31,8 @@ class ClusterSettings(Settings):
     doublet_band: float = 0.4
     aftershock_band: float = 1.0
     leave_out: Region | None = None
+    sparse_region: Region | None = None
+    sparse_mc: float = 2.6
 
     def __post_init__(self) -> None:
         checks.number("mc", self.mc)
@@ -34,13 +41,23 @@ class ClusterSettings(Settings):
         for name in ("min_box", "exclusion"):
             checks.number(name, getattr(self, name), at_least=0)
         checks.number("aftershock_band", self.aftershock_band, above=self.doublet_band)
-        if self.leave_out is not None:
-            checks.instance("leave_out", self.leave_out, Region)
+        checks.number("sparse_mc", self.sparse_mc)
+        for name in ("leave_out", "sparse_region"):
+            if getattr(self, name) is not None:
+                checks.instance(name, getattr(self, name), Region)
+
+    def completeness(self, catalog: Catalog) -> Floats:
+        """The magnitude from which the catalog is complete, at each event."""
+        if self.sparse_region is None:
+            return np.full(len(catalog), self.mc)
+        return np.where(self.sparse_region.contains(catalog), max(self.sparse_mc, self.mc), self.mc)
 
 
 PRESETS = {
     "global": ClusterSettings(mc=5.6, box=2.5, min_box=0.0),
-    "california": ClusterSettings(mc=2.2, box=2.0, min_box=2.0, leave_out=_MAMMOTH_LAKES),
+    "california": ClusterSettings(
+        mc=2.2, box=2.0, min_box=2.0, leave_out=_MAMMOTH_LAKES, sparse_region=_NORTH_AND_NEVADA
+    ),
 }
 _KM_PER_DEGREE = 111.195
 
@@ -87,7 +104,7 @@ class Triggers(NamedTuple):
         """How many of the `chosen` events each event triggered."""
         return np.bincount(self.trigger[chosen & (self.trigger >= 0)], minlength=len(self.trigger))
 
-    def reaching(self, magnitude: float) -> Booleans:
+    def reaching(self, magnitude: float | Floats) -> Booleans:
         """Which events may trigger and are at least this large."""
         return self.eligible & at_least(self.magnitude, magnitude)
 

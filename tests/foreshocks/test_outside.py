@@ -207,7 +207,7 @@ def test_an_anomaly_of_small_events_fails_at_a_higher_mc(model):
     ]
 
 
-@pytest.mark.filterwarnings("ignore:left out:etaskit.EtaskitWarning")
+@pytest.mark.filterwarnings("ignore:left out|.*exactly 0:etaskit.EtaskitWarning")
 def test_landers_northridge_and_el_mayor(data):
     catalog = ek.read_catalog([next(data.glob(f"scedc/{year}.*")) for year in range(1981, 2001)])
     table = ek.scan_foreshocks(catalog, mainshocks=["1992-06-28", "3144585"], step=100).table

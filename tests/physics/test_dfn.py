@@ -244,3 +244,46 @@ def test_plots():
     assert run.plot(kind="speed").lines[0].get_ydata().max() > 0.1
     assert run.plot(kind="coulomb").collections[0].get_array().min() < -1
     assert len(run.plot(kind="map").lines) == 2 and len(run.network.plot().lines) == 1
+
+
+@pytest.fixture(scope="module")
+def dense():
+    return dfn.simulate(dfn.FaultNetwork.random(rng=2), 10 * YEAR, rng=2)
+
+
+@pytest.mark.parametrize(("seconds", "distance"), [(60, None), (60, np.inf), (5000, 300), (0, 0)])
+def test_joining_against_all_pairs(dense, seconds, distance):
+    events, faults = dense.catalog.events, dense.network.faults.loc[dense.catalog["fault"]]
+    strike, length = np.radians(faults.strike.iloc[0]), faults.length.to_numpy()
+    along, across = (
+        (faults.x * np.sin(s) + faults.y * np.cos(s)).to_numpy()
+        for s in (strike, strike + np.pi / 2)
+    )
+    apart = np.maximum(abs(along - along[:, None]) - (length + length[:, None]) / 2, 0)
+    reach = np.maximum(length, length[:, None]) if distance is None else distance
+    t = events.t.to_numpy() * DAY
+    linked = (np.hypot(apart, across - across[:, None]) <= reach) & (abs(t - t[:, None]) <= seconds)
+    first = np.arange(len(t))
+    for _ in t:
+        first = np.where(linked, first, len(t)).min(axis=1)
+    joined = dense.joined(seconds=seconds, distance=distance).catalog.events
+    assert joined.t.tolist() == events.t[np.unique(first)].tolist()
+    assert joined.moment.tolist() == pytest.approx(events.moment.groupby(first).sum().tolist())
+    assert (len(joined) < len(events)) == (seconds > 0)
+
+
+def test_a_joined_run_is_stored_and_not_joined_again(dense, tmp_path):
+    ek.save(dense.joined(), tmp_path / "run.etaskit")
+    with pytest.raises(ek.EtaskitError, match="already joined"):
+        ek.load(tmp_path / "run.etaskit").joined()
+    quiet = dfn.simulate(lone(1e3), 1, initial_speed=1e-14)
+    assert len(quiet.joined().catalog) == 0
+
+
+def test_one_primed_segment_breaks_the_main_fault_first():
+    network = dfn.FaultNetwork.random(zone_faults=1, total_faults=50, rng=0)
+    run = dfn.simulate(network, 30, initial_speed=1e-13, primed_speed=1e-7)
+    first = run.catalog.events.iloc[0]
+    assert first.fault == 0
+    assert first.t < 0.1
+    assert not len(dfn.simulate(network, 30, initial_speed=1e-13).catalog)

@@ -146,3 +146,38 @@ def test_depths_given_as_positive_z_are_refused():
         SlipModel(case_2(0).elements.assign(z=3))
     with pytest.raises(ek.EtaskitError, match="z is up"):
         case_2(0).stress(0, 0, 5)
+
+
+def square_and_triangles(dip, rake, backward=False):
+    square = {"x": [0], "y": 0, "z": -8e3, "length": 3e3, "width": 3e3, "strike": 30, "dip": dip}
+    square = SlipModel(square | {"rake": rake, "slip": 1})
+    d, c, b, a = outlines(square.elements)[0]
+    vertices = np.reshape([a, b, c, *([d, c, a] if backward else [a, c, d])], (2, 9))
+    names = [f"{axis}{k}" for k in (1, 2, 3) for axis in "xyz"]
+    return square, pd.DataFrame(vertices, columns=names).assign(rake=rake, slip=1)
+
+
+@pytest.mark.parametrize("dip", [0, 1e-5, 45, 89, 89.999, 89.9999, 89.99999, 89.999999, 90])
+@pytest.mark.parametrize("backward", [False, True])
+def test_triangles_give_their_rectangle_s_stress_in_any_order(dip, backward):
+    pytest.importorskip("cutde")
+    square, triangles = square_and_triangles(dip, 140, backward)
+    ours, theirs = (
+        model.stress(5e3, 4e3, -5e3).to_numpy()
+        for model in (SlipModel(triangles.assign(strike=30)), square)
+    )
+    assert ours == pytest.approx(theirs, rel=1e-3, abs=50)
+
+
+def test_a_vertical_mesh_has_one_sense_without_a_strike():
+    table = SlipModel(square_and_triangles(90, 90, backward=True)[1]).elements
+    assert table.strike[0] == pytest.approx(table.strike[1])
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [({"z1": 900.0}, "above ground"), ({"x2": np.nan}, "x2 is"), ({"rake": np.inf}, "rake")],
+)
+def test_bad_triangles(change, message):
+    with pytest.raises(ek.EtaskitError, match=message):
+        SlipModel(square_and_triangles(45, 90)[1].assign(**change))

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -87,3 +88,13 @@ def test_heterogeneous_stress_gives_an_omori_decay(speeds):
     catalog = SOURCE.aftershocks(change, speeds, rng=0)
     stack = ek.sequences.stack(catalog, mainshock_t=0, before=0, after=100)
     assert stack.table.loc["aftershocks", "exponent"] == pytest.approx(1 - 45 / 225, abs=0.01)
+
+
+def test_the_plots_draw_the_closed_forms():
+    cascade = MeanField(rate=13 / YEAR, stress_step=2000)
+    share, rate = cascade.plot()[0].lines[0].get_data()
+    assert rate == pytest.approx(1 / (1 - share))  # eq. 11
+    x, y = (each.ravel() for each in np.meshgrid(np.arange(50.0), np.arange(50.0)))
+    field = pd.DataFrame({"x": x, "y": y, "coulomb": 45e3 * np.linspace(0, 30, 2500)})
+    days, rate = SOURCE.plot(field, rng=0)[2].lines[2].get_data()  # one speed
+    assert (rate * days)[1:-1] == pytest.approx(2500 / 30, rel=0.05)

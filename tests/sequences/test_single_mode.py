@@ -159,3 +159,28 @@ def test_southern_california(data):
         find_clusters(catalog.select(drop_blasts=True), preset="california").productivity().table
     )
     assert table["estimate"][:2].tolist() == pytest.approx([1, 1], abs=0.06)
+
+
+def test_density_is_events_for_each_square_that_holds_any():
+    x = np.r_[np.repeat([10, 60, 110], 4), 1010, 1020]
+    events = {"t": np.arange(14) / 10, "magnitude": [7, *[6.2] * 13], "x": x, "y": 10}
+    regions = {"west": ek.Box(x=0, y=0, width=500), "east": ek.Box(x=1000, y=0, width=500)}
+    rates = find_clusters(ek.Catalog(events)).regional_rates(regions=regions)
+    assert rates.regions["density"].to_dict() == {"west": 4, "east": 2, "all": 3.5}
+
+
+def test_the_area_tests_without_lone_foreshocks(clusters):
+    tests = clusters.nucleation_tests(split=3)
+    several = tests.mainshocks.query("nearby > 1")
+    assert (tests.mainshocks.query("nearby == 1")["radius"] == 0).all()
+    row = tests.table.loc["area on largest foreshock, two or more"]
+    assert row["n"] == len(several) < tests.table["n"]["area on largest foreshock"]
+    assert row["r"] == pytest.approx(several["radius"].corr(several["nearby_largest"]))
+
+
+def test_small_events_in_the_far_north_do_not_trigger():
+    events = {"t": [0, 100, 200], "magnitude": [2.4, 2.4, 2.6], "latitude": [35, 41, 41]}
+    catalog = ek.Catalog(events | {"longitude": -122})
+    for options, expected in (({}, [True, False, True]), ({"sparse_region": None}, [True] * 3)):
+        clusters = find_clusters(catalog, preset="california", **options)
+        assert clusters.table["is_trigger"].tolist() == expected

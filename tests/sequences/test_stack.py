@@ -79,7 +79,8 @@ def test_local_catalogs_bring_their_own_mainshock(moutote):
 
 
 def test_omori_matches_sapp_on_miyagi(data):
-    catalog = ek.read_catalog(data / "miyagi2003/main2003JUL26.csv", depth_unit="-km")
+    with pytest.warns(ek.EtaskitWarning, match="0 may mean no magnitude"):
+        catalog = ek.read_catalog(data / "miyagi2003/main2003JUL26.csv", depth_unit="-km")
     fit = fit_omori(catalog, mc=2.5, start=0.01, end=18.68)
     assert fit.params.tolist() == pytest.approx([0.79676, 95.1557, 0.067859, 1.00750], rel=1e-4)
     assert fit.log_likelihood == pytest.approx(1802.3812, abs=1e-4)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +19,7 @@ from etaskit._support.internal import (
 )
 from etaskit.catalog import Catalog
 from etaskit.physics.dfn import _plotting
+from etaskit.physics.dfn._joining import join
 from etaskit.physics.dfn._network import FaultNetwork
 
 if TYPE_CHECKING:
@@ -54,15 +55,55 @@ class Run(Displayed):
     network: FaultNetwork
     settings: Record
 
-    def plot(self, ax: Axes | None = None, *, kind: str = "position") -> Axes:
+    def joined(self, *, seconds: float = 60.0, distance: float | None = None) -> Run:
+        """The same run, with a rupture that spreads over several faults counted as one earthquake.
+
+        Two events are joined if they begin within `seconds` of each other and their faults are within
+        `distance`, and so are chains of such pairs.
+
+        Parameters
+        ----------
+        seconds : float
+            Ruptures less than a minute apart overlap on a seismogram, and are cataloged as one.
+        distance : float, optional
+            In m. By default it is the longer fault's length, within which its stress change is large.
+
+        Returns
+        -------
+        Run
+            A joined event has the time and place of its first part, the ``fault`` of its largest, the
+            sum of their moments, and the number of ``faults`` that broke.
+        """
+        if "joined" in self.settings:
+            raise InputError("this run is already joined; join the original one")
+        rule = {
+            "seconds": checks.number("seconds", seconds, at_least=0, at_most=86400),
+            "distance": None
+            if distance is None
+            else checks.number("distance (m)", distance, at_least=0, infinite=True),
+        }
+        events = join(
+            self.catalog.events, self.network.faults, rule["seconds"] or 0.0, rule["distance"]
+        )
+        catalog = Catalog(events, start=self.catalog.start, end=self.catalog.end)
+        return replace(self, catalog=catalog, settings=self.settings | {"joined": rule})
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        kind: str = "position",
+        start: float | None = None,
+        end: float | None = None,
+    ) -> Axes:
         """Draw one panel of the paper's fig. 5.
 
         `kind` is ``"position"`` against time, a ``"map"`` of the faults that ruptured, the final
         ``"coulomb"`` stress change, or the recorded faults' ``"speed"``, ``"slip"``, ``"shear"``
-        or ``"normal"`` stress against time.
+        or ``"normal"`` stress against time. `start` and `end`, in days, limit the events that are shown.
         """
         checks.choice("kind", kind, ("position", "map", "coulomb", *_plotting.HISTORIES))
-        events, network = self.catalog.events, self.network
+        events, network = self.catalog.select(start=start, end=end).events, self.network
         elements = network.elements.assign(
             in_zone=network.faults["in_zone"].to_numpy()[network.elements["fault"]],
             shown=network.elements["fault"].isin(events["fault"]),

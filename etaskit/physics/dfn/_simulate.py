@@ -12,6 +12,7 @@ from etaskit.catalog import Catalog
 from etaskit.physics._materials import SECONDS_PER_DAY, Friction, Medium
 from etaskit.physics._nucleation import speeds_to_fail_at
 from etaskit.physics.dfn import _driver
+from etaskit.physics.dfn._joining import magnitude_of
 from etaskit.physics.dfn._network import FaultNetwork
 from etaskit.physics.dfn._run import Run
 from etaskit.physics.dfn._settings import NetworkSettings
@@ -30,6 +31,7 @@ def simulate(
     min_normal_stress: float = 1e6,
     stressing_rate: float = 0.0,
     initial_speed: ArrayLike | None = None,
+    primed_speed: float | None = None,
     max_slowness: float = 3.5e13,
     initial_state: float = 1e10,
     event_speed: float = 0.01,
@@ -57,6 +59,8 @@ def simulate(
     initial_speed : float or array, optional
         In m/s, for all faults or for each. By default speeds are drawn so that, left alone, the
         faults would fail at a steady rate (eqs. 17 and 21).
+    primed_speed : float, optional
+        The speed of the middle element of fault 0 alone, so that it breaks first (the paper's fig. 11).
     max_slowness : float
         Sets that rate: without loading, 1/speed is uniform from 0 to this, in s/m.
     initial_state : float
@@ -87,7 +91,14 @@ def simulate(
     if absent := [number for number in np.ravel(record).tolist() if number not in fault]:
         raise InputError(f"record names fault {absent[0]!r}, which is not in network.elements")
     speed = _speeds(network, initial_speed, settings, checks.generator(rng))
-    state = _driver.initial_state(network, speed[fault], np.isin(fault, record), settings)
+    by_element = speed[fault]
+    if primed_speed is not None:
+        if not len(main := np.flatnonzero(fault == 0)):
+            raise InputError("primed_speed is for fault 0, which is not in network.elements")
+        by_element[main[len(main) // 2]] = checks.number(
+            "primed_speed", primed_speed, above=0, at_most=1e-5
+        )
+    state = _driver.initial_state(network, by_element, np.isin(fault, record), settings)
     ruptures, samples = _driver.run_to(
         state, days, checks.count("max_events", max_events), progress
     )
@@ -133,7 +144,7 @@ def _events(ruptures: Floats, network: FaultNetwork, settings: NetworkSettings) 
     moment = settings.moment_scale * events["potency"]
     return events[["x", "y", "fault"]].assign(
         t=events["onset"] / SECONDS_PER_DAY,
-        magnitude=(np.log10(moment) - 9.05) / 1.5,
+        magnitude=magnitude_of(moment),
         moment=moment,
         duration=events["end"] - events["onset"],
         in_zone=network.faults["in_zone"].to_numpy()[events["fault"]],

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import InputError, Record, checks, warn
+from etaskit._support.internal import Floats, InputError, Record, checks, warn
 from etaskit.catalog.internal import centre_of, to_local
 from etaskit.physics._materials import SECONDS_PER_YEAR
 from etaskit.physics.fault_system._meshing import mesh_trace
@@ -14,14 +14,17 @@ from etaskit.physics.fault_system._system import FaultSystem
 
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")
 _RATE = ("prefrate", "sliprate", "slip_rate")  # mm a year
+_HIGHEST = 9000  # m
+_SHARES = ("couplingcoeff", "aseismicslipfactor")
 
 
 def _features(text: str) -> list[tuple[Record, list[Any]]]:
-    """Each feature's properties in lower case, and its lines as rows of longitude and latitude."""
+    """Each feature's properties in lower case, and its lines as rows of longitude, latitude and any depth."""
     try:
         result = []
         for feature in json.loads(text)["features"]:
-            shape = feature["geometry"]
+            shapes = feature["geometry"].get("geometries", [feature["geometry"]])
+            shape = next((each for each in shapes if "Line" in each["type"]), shapes[0])
             lines = {"LineString": [shape["coordinates"]], "MultiLineString": shape["coordinates"]}[
                 shape["type"]
             ]
@@ -31,7 +34,7 @@ def _features(text: str) -> list[tuple[Record, list[Any]]]:
                 if value is not None
             }
             result.append(
-                (properties, [checks.array("coordinates", line)[:, :2].T for line in lines])
+                (properties, [checks.array("coordinates", line)[:, :3].T for line in lines])
             )
         return result
     except (AttributeError, LookupError, RecursionError, TypeError, ValueError) as error:
@@ -47,8 +50,26 @@ def _value(properties: Record, names: tuple[str, ...], default: float | None = N
     return checks.number(names[0], found)
 
 
+def _share(properties: Record, name: str, default: float) -> float:
+    return checks.number(name, properties.get(name, default), at_least=0, at_most=1)
+
+
+def _trace_depth(line: Floats, top: float, bottom: float) -> float:
+    """In m. A trace with no depths of its own lies at the fault's top."""
+    depth = 1000 * float(line[2].mean()) if len(line) > 2 else top
+    if not -_HIGHEST <= depth < bottom:
+        raise InputError(
+            f"its trace is {depth / 1000:g} km deep; a third coordinate is in km, positive down"
+        )
+    return depth
+
+
 def read_geojson(text: str, rates: str | None, size: float) -> FaultSystem:
-    """Mesh every section that has a slip rate."""
+    """Mesh every section that has a slip rate.
+
+    As in OpenSHA, the coupled share of the slip rate is kept, and the aseismic share of the area is
+    taken off the top.
+    """
     features = _features(text)
     joined = (
         {}
@@ -56,7 +77,15 @@ def read_geojson(text: str, rates: str | None, size: float) -> FaultSystem:
         else {str(p.get("faultid")): p for p, _ in _features(rates) if "faultid" in p}
     )
     features = [
-        (p | {k: v for k, v in joined.get(str(p.get("faultid")), {}).items() if k in _RATE}, lines)
+        (
+            p
+            | {
+                k: v
+                for k, v in joined.get(str(p.get("faultid")), {}).items()
+                if k in (*_RATE, *_SHARES)
+            },
+            lines,
+        )
         for p, lines in features
     ]
     rated = [
@@ -70,7 +99,7 @@ def read_geojson(text: str, rates: str | None, size: float) -> FaultSystem:
         )
     if len(rated) < len(features):
         warn(f"left out {len(features) - len(rated)} sections that have no slip rate")
-    centre, parts = centre_of(*np.hstack([line for _, lines in rated for line in lines])), []
+    centre, parts = centre_of(*np.hstack([line[:2] for _, lines in rated for line in lines])), []
     for index, (properties, lines) in enumerate(rated):
         name, side = (
             str(properties.get("faultname", properties.get("name", index))),
@@ -84,13 +113,15 @@ def read_geojson(text: str, rates: str | None, size: float) -> FaultSystem:
                 if isinstance(side, int | float)
                 else None
             )
-            depths = (
-                1000 * _value(properties, ("updepth", "upper_depth"), 0),
-                1000 * _value(properties, ("lowdepth", "lower_depth")),
-            )
+            top = 1000 * _value(properties, ("updepth", "upper_depth"), 0)
+            bottom = 1000 * _value(properties, ("lowdepth", "lower_depth"))
+            depths = top + (bottom - top) * _share(properties, "aseismicslipfactor", 0), bottom
             motion = {
                 "rake": _value(properties, ("rake",)),
-                "slip_rate": _value(properties, _RATE) / 1000 / SECONDS_PER_YEAR,
+                "slip_rate": _value(properties, _RATE)
+                * _share(properties, "couplingcoeff", 1)
+                / 1000
+                / SECONDS_PER_YEAR,
             }
             for line in lines:
                 mesh = mesh_trace(
@@ -99,6 +130,7 @@ def read_geojson(text: str, rates: str | None, size: float) -> FaultSystem:
                     _value(properties, ("dipdeg", "dip")),
                     depths,
                     azimuth,
+                    _trace_depth(line, top, bottom),
                 )
                 parts.append(mesh.assign(**motion, section=name))
         except InputError as error:

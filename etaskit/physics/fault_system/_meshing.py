@@ -17,10 +17,12 @@ def mesh_trace(
     dip: float,
     depths: tuple[float, float],
     dip_azimuth: float | None = None,
+    trace_depth: float | None = None,
 ) -> pd.DataFrame:
     """Rectangles near `size` metres below a trace of x and y rows, between two depths in metres.
 
     The fault dips to the right of the trace, which is reversed if `dip_azimuth` says otherwise.
+    The trace lies in the fault's plane at `trace_depth`, by default at its top.
     """
     if not (0 < dip <= 90 and 0 <= depths[0] < depths[1]):
         raise InputError(
@@ -40,11 +42,12 @@ def mesh_trace(
         [np.interp(np.linspace(0, distance[-1], columns + 1), distance, axis) for axis in trace]
     )
     strike = np.degrees(np.arctan2(*np.diff(nodes))) % 360
-    top = np.vstack([(nodes[:, 1:] + nodes[:, :-1]) / 2, np.full(columns, -depths[0])])
-    centre = (
-        top[..., None]
-        - directions(strike, dip)[1][..., None] * (np.arange(rows) + 0.5) * height / rows
-    )
+    level = depths[0] if trace_depth is None else trace_depth
+    on_trace = np.vstack([(nodes[:, 1:] + nodes[:, :-1]) / 2, np.full(columns, -level)])
+    down_dip = (depths[0] - level) / math.sin(math.radians(dip)) + (
+        np.arange(rows) + 0.5
+    ) * height / rows
+    centre = on_trace[..., None] - directions(strike, dip)[1][..., None] * down_dip
     table = pd.DataFrame(centre.reshape(3, -1).T, columns=list("xyz"))
     return table.assign(
         length=np.hypot(*np.diff(nodes)).repeat(rows),

@@ -20,21 +20,17 @@ from etaskit.magnitudes.internal import MagnitudeLaw
 from etaskit.physics._materials import SECONDS_PER_DAY, SECONDS_PER_YEAR
 from etaskit.physics.fault_system import _rate_state
 from etaskit.physics.fault_system._off_fault_result import OffFault
-from etaskit.physics.fault_system._run import Run
+from etaskit.physics.fault_system._planes import Plate, fix_planes
+from etaskit.physics.fault_system._run import Run, run_of
 from etaskit.physics.fault_system._system import location_columns
+from etaskit.physics.halfspace import SlipModel
 from etaskit.physics.halfspace.internal import (
-    plane_weights,
-    slip_direction,
     stress_matrix,
-    total_field,
-    traction_weights,
 )
-
-_LEAST_STRESSING = 0.1  # of the plate's rate, for planes that it loads poorly or not at all
 
 
 def off_fault_seismicity(
-    run: Run,
+    run: Run | SlipModel,
     *,
     region: Box,
     start: float | None = None,
@@ -45,6 +41,8 @@ def off_fault_seismicity(
     rate: float = 2 / SECONDS_PER_YEAR,
     a_sigma: float = 0.16e6,
     plate_stressing: float = 0.066e6 / SECONDS_PER_YEAR,
+    plate_speed: float | None = None,
+    locking_depth: float = 12e3,
     plate_azimuth: float = -38.6,
     right_lateral: bool = True,
     friction_coefficient: float = 0.4,
@@ -62,11 +60,12 @@ def off_fault_seismicity(
 
     Parameters
     ----------
-    run : Run
+    run : Run or SlipModel
+        A slip model is one earthquake on day 0, and its cells' planes follow from the plate alone.
     region : Box
         The area of the grid.
     start, end : float, optional
-        In days; by default the whole run.
+        In days; by default the whole run, or the 1,000 days after a slip model.
     cells : int
         Along each side.
     depth : float
@@ -79,6 +78,9 @@ def off_fault_seismicity(
         In Pa.
     plate_stressing, plate_azimuth, right_lateral
         The shear stressing in Pa/s (0.066 MPa a year), on vertical planes of this strike and sense.
+    plate_speed, locking_depth : float, optional
+        In m/s and m. With a speed, such as the paper's 49 mm a year (1.55e-9), the stressing is not
+        `plate_stressing` everywhere, but falls off with distance from the plate boundary.
     friction_coefficient : float
     mc, b_value, max_magnitude : float
         The Gutenberg-Richter law of the events drawn.
@@ -86,7 +88,13 @@ def off_fault_seismicity(
     rng : int or numpy.random.Generator, optional
     progress : bool
     """
-    first, last = window_of(checks.instance("run", run, Run).catalog).period(start, end)
+    plate = Plate.among(locals())
+    if isinstance(run, SlipModel):
+        trigger_magnitude = run.magnitude - 1
+        run = run_of(run, start or 0.0, 1000.0 if end is None else end)
+    first, last = window_of(checks.instance("run", run, Run, "or give a SlipModel").catalog).period(
+        start, end
+    )
     on_fault = run.catalog.select(start=first, end=last)
     law, random = (
         MagnitudeLaw.checked(b_value, checks.number("mc", mc), max_magnitude),
@@ -117,18 +125,7 @@ def off_fault_seismicity(
             f"this needs {needed / 1e9:.1f} GB of memory; lower cells, or shorten the period"
         )
 
-    rake = 180.0 if right_lateral else 0.0
-    plate = (
-        checks.number("plate_stressing", plate_stressing, above=0),
-        checks.number("plate_azimuth", plate_azimuth),
-    )
-    weights = _fix_planes(
-        grid,
-        run,
-        plate,
-        rake,
-        checks.number("friction_coefficient", friction_coefficient, at_least=0),
-    )
+    weights = fix_planes(grid, run, plate)
     grid["duration"] = a_sigma / grid["stressing_rate"] / SECONDS_PER_DAY
     steps = _stress_steps(run, slips, triggers, grid, weights, progress)
     times = np.r_[first, triggers["t"], last]
@@ -160,35 +157,6 @@ def _grid(run: Run, region: Box, cells: int, depth: float) -> tuple[pd.DataFrame
         *(1000 * centre[:, None] + step[:, None] * (np.arange(cells) - (cells - 1) / 2))
     )
     return pd.DataFrame({"x": x.ravel(), "y": y.ravel(), "z": -depth}), step
-
-
-def _fix_planes(
-    grid: pd.DataFrame, run: Run, plate: tuple[float, float], rake: float, mu: float
-) -> Floats:
-    """Add each cell's ``strike`` and ``stressing_rate``, and return its weights for Coulomb stress."""
-    elements = run.system.elements
-    shear = traction_weights(
-        slip_direction(plate[1], 90, rake), slip_direction(plate[1] + 90, 90, 0)
-    )
-    tectonic = plate[0] * shear * [2, 2, 2, 1, 1, 1]
-    total = tectonic[:, None] + total_field(
-        elements,
-        -elements["slip_rate"].to_numpy(),
-        grid[["x", "y", "z"]].to_numpy().T,
-        run.settings["medium"],
-    )
-
-    def coulomb(strike: Any) -> Floats:
-        on_shear, on_normal = plane_weights(strike, 90, rake)
-        return on_shear - mu * on_normal
-
-    north, diagonal, east = (
-        coulomb(strike) @ total for strike in (0, 45, 90)
-    )  # a sinusoid in twice the strike
-    grid["strike"] = np.degrees(np.arctan2(2 * diagonal - north - east, north - east)) / 2
-    weights = coulomb(grid["strike"].to_numpy())
-    grid["stressing_rate"] = np.maximum(tectonic @ weights, _LEAST_STRESSING * plate[0])
-    return weights
 
 
 def _stress_steps(

@@ -10,8 +10,17 @@ from etaskit._support.internal import InputError, PathLike, RowError, checks, re
 from etaskit.catalog.internal import centre_of, to_local
 from etaskit.physics.fault_system._geojson import read_geojson
 from etaskit.physics.fault_system._system import FaultSystem
-from etaskit.physics.halfspace.internal import SHAPE, VERTICES
+from etaskit.physics.halfspace.internal import (
+    SHAPE,
+    VERTICAL,
+    VERTICES,
+    is_triangle,
+    normals_of,
+    vertices_of,
+    warn_of_opposed_slip,
+)
 
+_ROUNDING = 0.01  # radians; corners are given to about 10 m
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eEdD][-+]?\d+)?")
 
 
@@ -41,9 +50,12 @@ def read_faults(
             raise InputError("slip_rates= applies only to GeoJSON")
         table, centre = _eqsim(text) if re.match(r"\s*101\s+EQSim", text) else (_rsqsim(text), None)
         try:
-            return FaultSystem(table.drop(columns="line"), centre=centre)
+            system = FaultSystem(table.drop(columns="line"), centre=centre)
         except RowError as error:
             raise InputError(f"line {table['line'].iloc[error.rows[0]]}: {error.problem}") from None
+        if (triangle := is_triangle(system.elements)).any():
+            warn_of_opposed_slip(system.elements[triangle])
+        return system
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
@@ -77,10 +89,42 @@ def _rsqsim(text: str) -> pd.DataFrame:
         )
     if not rows:
         raise InputError("it holds no elements")
-    return pd.DataFrame(rows)
+    return _in_our_convention(pd.DataFrame(rows))
+
+
+def _in_our_convention(table: pd.DataFrame) -> pd.DataFrame:
+    """RSQSim gives the motion of the side that a normal points into, whichever side that is.
+
+    A triangle's normal follows from the order of its vertices. A rectangle may have any dip, and any
+    element a negative slip rate.
+    """
+    table, triangle = (
+        table.reindex(columns=[*table, *(name for name in SHAPE if name not in table)]),
+        is_triangle(table),
+    )
+    if triangle.any():
+        east, north, up = normals_of(vertices_of(table[triangle]))
+        flat = np.hypot(east, north) <= VERTICAL * np.abs(up)
+        table.loc[triangle, "strike"] = np.where(flat, 0, np.degrees(np.arctan2(-north, east)))
+        table.loc[triangle, "dip"] = np.degrees(np.arctan2(np.hypot(east, north), up))
+    strike, dip = table["strike"].to_numpy(), (table["dip"].to_numpy() + 180) % 360 - 180
+    rake = table["rake"].to_numpy() + 180 * (table["slip_rate"].to_numpy() < 0)
+    overturned, negative = np.abs(dip) > 90 + np.degrees(VERTICAL), dip < 0
+    rake = np.where(overturned, -rake, rake) + 180 * negative
+    return table.assign(
+        strike=(strike + 180 * (overturned ^ negative)) % 360,
+        dip=np.where(overturned, 180 - np.abs(dip), np.minimum(np.abs(dip), 90)),
+        rake=np.where(np.abs(rake) > 180, (rake + 180) % 360 - 180, rake),
+        slip_rate=table["slip_rate"].abs(),
+    )
 
 
 def _eqsim(text: str) -> tuple[pd.DataFrame, tuple[float, float]]:
+    """The corners give each element's plane.
+
+    A negative dip is to the left of the strike, with the hanging wall's rake, as in ALLCAL. With a dip
+    over 90, the rake is that of the side to the right of the strike, which is then the foot wall.
+    """
     vertices, cells, section, promised = {}, [], "fault", None
     for line, (kind, *words) in _records(text):
         if kind == "200":
@@ -92,7 +136,7 @@ def _eqsim(text: str) -> tuple[pd.DataFrame, tuple[float, float]]:
             vertices[index] = (longitude, latitude, z)
         elif kind in ("203", "204"):
             count = int(kind) - 200
-            _, *ends, rake, rate, aseismic, strike, _ = _floats(words, count + 6, line)
+            _, *ends, rake, rate, aseismic, strike, dip = _floats(words, count + 6, line)
             if not all(end in vertices for end in ends):
                 raise InputError(f"line {line}: the element names a vertex that is not above it")
             cells.append(
@@ -100,8 +144,8 @@ def _eqsim(text: str) -> tuple[pd.DataFrame, tuple[float, float]]:
                     [vertices[c] for c in (*ends, ends[-1])[:4]],
                     count == 3,
                     strike,
-                    rake,
-                    rate * (1 - aseismic),
+                    (-rake if dip > 90 else rake) + 180 * (rate < 0),
+                    abs(rate) * (1 - aseismic),
                     section,
                     line,
                 )
@@ -134,7 +178,17 @@ def _rectangles(corners: np.ndarray, given_strike: np.ndarray) -> pd.DataFrame:
     along, down = np.where(level, one, other), np.where(level, other, one)
     strike = np.degrees(np.arctan2(along[0], along[1]))
     strike += 180 * (np.cos(np.radians(strike - given_strike)) < 0)
-    across = np.abs(down[0] * np.cos(np.radians(strike)) - down[1] * np.sin(np.radians(strike)))
+    rightward = (
+        down[0] * np.cos(np.radians(strike)) - down[1] * np.sin(np.radians(strike))
+    ) * np.where(down[2] > 0, -1, 1)
+    # On a vertical or flat element, only rounding would say which way it dips.
+    leaning = np.minimum(np.abs(rightward), np.abs(down[2])) > _ROUNDING * np.hypot(
+        rightward, down[2]
+    )
+    strike += 180 * (leaning & (rightward < 0))
+    across = np.where(
+        leaning | (rightward > 0) | (np.abs(rightward) > np.abs(down[2])), np.abs(rightward), 0
+    )
     columns = (
         *corners.mean(axis=1).T,
         np.linalg.norm(along, axis=0),

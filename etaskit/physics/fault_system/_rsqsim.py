@@ -6,11 +6,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import InputError, PathLike, as_path, checks, read_text, replacing
+from etaskit._support.internal import (
+    InputError,
+    PathLike,
+    as_path,
+    checks,
+    read_text,
+    replacing,
+    warn,
+)
 from etaskit.physics._materials import CRUST, SECONDS_PER_DAY, Medium
-from etaskit.physics.fault_system._run import Run, assemble
+from etaskit.physics.fault_system._run import Run, assemble, none_severed
 from etaskit.physics.fault_system._system import FaultSystem
-from etaskit.physics.halfspace.internal import SHAPE, VERTICES, is_triangle
+from etaskit.physics.halfspace.internal import (
+    SHAPE,
+    VERTICAL,
+    VERTICES,
+    directions,
+    is_triangle,
+    normals_of,
+    vertices_of,
+)
 
 _HEADER_END = "%%% end input files"
 _LISTS = {"eList": "i4", "pList": "i4", "dList": "f8", "tList": "f8"}
@@ -44,6 +60,7 @@ def write_rsqsim(run: Run, folder: PathLike, *, name: str = "run") -> None:
     )
     with replacing(folder / f"eqs.{name}.out") as path:
         np.savetxt(path, table, "%.17g", header=f"written by etaskit\n{_HEADER_END}", comments="")
+    elements = _facing_the_hanging_wall(elements)
     numbers, names = pd.factorize(elements["section"].str.replace(r"[\s#]+", "_", regex=True))
     lines = [
         " ".join(
@@ -62,6 +79,19 @@ def write_rsqsim(run: Run, folder: PathLike, *, name: str = "run") -> None:
         path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
+def _facing_the_hanging_wall(elements: pd.DataFrame) -> pd.DataFrame:
+    """RSQSim takes a triangle's normal from the order of its vertices, and a flat one's strike as north."""
+    if not (triangle := is_triangle(elements)).any():
+        return elements
+    rows, elements = elements[triangle], elements.copy()
+    vertices = vertices_of(rows)
+    backward = (normals_of(vertices) * directions(rows["strike"], rows["dip"])[2]).sum(axis=0) < 0
+    vertices = np.where(backward[:, None, None], vertices[:, ::-1], vertices)
+    elements.loc[triangle, list(VERTICES)] = vertices.reshape(-1, 9)
+    elements.loc[triangle, "rake"] -= rows["strike"] * (np.radians(rows["dip"]) <= VERTICAL)
+    return elements
+
+
 def read_rsqsim(path: PathLike, system: FaultSystem, *, medium: Medium = CRUST) -> Run:
     """Read a run that RSQSim made.
 
@@ -69,7 +99,7 @@ def read_rsqsim(path: PathLike, system: FaultSystem, *, medium: Medium = CRUST) 
     ----------
     path : path
         Its ``eqs.NAME.out``. The ``.eList``, ``.pList``, ``.dList`` and ``.tList`` beside it may
-        be text, or binary in either byte order.
+        be text, or binary in either byte order. Of an interrupted run, the complete events are kept.
     system : FaultSystem
         The run's faults, from `read_faults`.
     medium : Medium
@@ -79,7 +109,10 @@ def read_rsqsim(path: PathLike, system: FaultSystem, *, medium: Medium = CRUST) 
         len(checks.instance("system", system, FaultSystem, "use read_faults").elements),
     )
     try:
-        lines = read_text(path).rpartition(_HEADER_END)[2].strip().splitlines()
+        body = read_text(path).rpartition(_HEADER_END)[2]
+        lines = body.strip().splitlines()
+        cut = len(lines) > 1 and len(lines[-1].split()) < len(lines[0].split())
+        lines = lines[: len(lines) - cut]
         table = pd.DataFrame(np.loadtxt(lines, ndmin=2) if lines else None)
     except ValueError as error:
         raise InputError(f"{path} is not an RSQSim catalog: {error}") from None
@@ -94,9 +127,18 @@ def read_rsqsim(path: PathLike, system: FaultSystem, *, medium: Medium = CRUST) 
     if not table[0].is_monotonic_increasing:
         raise InputError(f"{path} is not in time order")
     stem = path.name.removeprefix("eqs.").removesuffix(".out")
-    event, element, slip, when = _lists(
-        [path.with_name(f"{stem}.{suffix}") for suffix in _LISTS], (len(table), size)
-    )
+    lists, uneven = _lists([path.with_name(f"{stem}.{suffix}") for suffix in _LISTS], size)
+    complete = _complete_events(table, lists, system)
+    if cut or uneven or complete < len(table) or lists[0].max(initial=0) > len(table):
+        warn(
+            f"{path} seems to be from an interrupted run: its catalog has {len(table):,} events, and its "
+            f"lists reach event {lists[0].max(initial=0):,}. The first {complete:,} are complete, "
+            "and are kept"
+        )
+    if not complete:
+        raise InputError(f"the lists beside {path} hold no complete event")
+    table = table.iloc[:complete]
+    event, element, slip, when = (values[lists[0] <= complete] for values in lists)
     slips = pd.DataFrame(
         {
             "event": event - 1,
@@ -120,12 +162,15 @@ def read_rsqsim(path: PathLike, system: FaultSystem, *, medium: Medium = CRUST) 
         slips,
         {"medium": medium},
         {},
-        pd.DataFrame(columns=["source", "receiver", "coupling"], dtype=float),
+        none_severed(),
     )
 
 
-def _lists(paths: list[Path], limits: tuple[int, int]) -> list[Any]:
-    """The byte order is the one in which the events and elements are in range."""
+def _lists(paths: list[Path], size: int) -> tuple[list[Any], bool]:
+    """The lists, cut to the shortest, and whether they had to be.
+
+    The byte order is the one in which the elements are in range.
+    """
     if missing := [path for path in paths if not path.is_file()]:
         raise InputError(f"{missing[0]} is missing; the four lists must lie beside the catalog")
     contents = [path.read_bytes() for path in paths]
@@ -134,17 +179,24 @@ def _lists(paths: list[Path], limits: tuple[int, int]) -> list[Any]:
             lists = [
                 np.array(raw.split(), float)
                 if order == "text"
-                else np.frombuffer(raw, order + kind)
+                else np.frombuffer(raw, order + kind, len(raw) // np.dtype(kind).itemsize)
                 for raw, kind in zip(contents, _LISTS.values(), strict=True)
             ]
         except ValueError:
             break
-        if len(set(map(len, lists))) == 1 and all(
-            ((v >= 1) & (v <= top)).all() for v, top in zip(lists, limits, strict=False)
-        ):
-            return [
-                values.astype(int if index < 2 else float) for index, values in enumerate(lists)
-            ]
-    raise InputError(
-        f"the lists beside {paths[0]} differ in length, or name events or elements that do not exist"
-    )
+        event, element, *rest = (values[: min(map(len, lists))] for values in lists)
+        if ((event >= 1) & (element >= 1) & (element <= size)).all():
+            whole = [event.astype(int), element.astype(int), *(each.astype(float) for each in rest)]
+            return whole, len(set(map(len, lists))) > 1
+    raise InputError(f"the lists beside {paths[0]} name events or elements that do not exist")
+
+
+def _complete_events(table: pd.DataFrame, lists: list[Any], system: FaultSystem) -> int:
+    """The last event in the lists may be cut short. It is whole if it has the catalog's area."""
+    event, element = lists[:2]
+    last = int(event.max(initial=0))
+    if last > len(table) or not last:
+        return min(last, len(table))
+    area = system.elements["area"].to_numpy()[element[event == last] - 1]
+    whole = area.sum() > table[6].iloc[last - 1] - area.min() / 2
+    return last if whole else last - 1

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Displayed, Record, Summary, checks, storable
+from etaskit._support.internal import Displayed, InputError, Record, Summary, checks, storable
 from etaskit.catalog import Catalog
 from etaskit.physics._materials import SECONDS_PER_DAY
 from etaskit.physics.fault_system import _plotting
@@ -35,8 +35,9 @@ class Run(Displayed):
     system : FaultSystem
     settings : dict
     guards : dict
-        How many interactions were switched off, and how often a rupturing element ended on the
-        floor of normal stress, or was locked at ``max_slip``.
+        How many interactions were switched off, how many elements keep a constant normal stress,
+        and how often a rupturing element ended on the floor of normal stress, or was locked at
+        ``max_slip``.
     severed : pandas.DataFrame
         The ``source``, ``receiver`` and ``coupling`` of each interaction that was switched off.
     """
@@ -57,6 +58,36 @@ class Run(Displayed):
         return SlipModel(
             elements.assign(slip=rows["slip"].to_numpy(), onset=rows["onset"].to_numpy()),
             medium=self.settings["medium"],
+            centre=self.system.centre,
+        )
+
+    @property
+    def budget(self) -> pd.DataFrame:
+        """For each section, the mean slip in m that loading ``imposed`` and that events ``released``.
+
+        Their ``ratio`` tends to 1. A section is ``unbalanced`` if they differ by over 5%, and by more than
+        it could be storing: twice its ``largest`` slip in one event, and at least 10 m.
+        """
+        elements, slips = self.system.elements, self.slips.groupby("element")["slip"]
+        seconds = (self.catalog.end - self.catalog.start) * SECONDS_PER_DAY
+        by_element = pd.DataFrame(
+            {"imposed": elements["slip_rate"] * seconds, "released": slips.sum()}
+        ).fillna(0)
+        area = elements["area"].groupby(elements["section"]).sum()
+        table = (
+            by_element.mul(elements["area"], axis=0)
+            .groupby(elements["section"])
+            .sum()
+            .div(area, axis=0)
+        )
+        largest = (
+            slips.max().reindex(elements.index, fill_value=0).groupby(elements["section"]).max()
+        )
+        allowed = np.maximum(np.maximum(2 * largest, 10), 0.05 * table["imposed"])
+        return table.assign(
+            ratio=table["released"] / table["imposed"].where(table["imposed"] > 0),
+            largest=largest,
+            unbalanced=(table["released"] - table["imposed"]).abs() > allowed,
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
@@ -126,3 +157,27 @@ def assemble(
         guards=guards,
         severed=severed,
     )
+
+
+def run_of(model: SlipModel, start: float, end: float) -> Run:
+    """A run from `start` to `end`, whose one event is the model's, on day 0 and nearest to x = y = 0."""
+    start, end = checks.number("start", start, at_most=0), checks.number("end", end, above=0)
+    if not model.moment:
+        raise InputError("the slip model has no slip")
+    elements = model.elements
+    backward = elements["slip"] < 0
+    system = FaultSystem(
+        elements.drop(columns="slip").assign(slip_rate=0.0, rake=elements["rake"] + 180 * backward),
+        centre=model.centre,
+    )
+    first = int(np.hypot(elements["x"], elements["y"]).argmin())
+    events = pd.DataFrame({"t": [0.0], "duration": 0.0, "element": first})
+    slips = pd.DataFrame(
+        {"event": 0, "element": elements.index, "slip": elements["slip"].abs(), "onset": 0.0}
+    )
+    run = assemble(system, events, slips, {"medium": model.medium}, {}, none_severed())
+    return replace(run, catalog=Catalog(run.catalog.events, start=start, end=end))
+
+
+def none_severed() -> pd.DataFrame:
+    return pd.DataFrame(columns=["source", "receiver", "coupling"], dtype=float)

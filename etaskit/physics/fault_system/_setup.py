@@ -5,20 +5,27 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Floats, InputError, Integers
+from etaskit._numerics.internal import team_signals
+from etaskit._support.internal import InputError, Integers
 from etaskit.catalog.internal import as_numbers, refuse
-from etaskit.physics.fault_system import _events, _states
+from etaskit.physics.fault_system import _arrays, _states
+from etaskit.physics.fault_system._guards import sever, stabilise
 from etaskit.physics.fault_system._settings import SystemSettings
 from etaskit.physics.fault_system._system import FaultSystem
 from etaskit.physics.halfspace.internal import is_triangle, plane_weights, stress_matrix
 
 BURST = 4096  # events
+_LEAST_BLOCK = 1500  # elements, below which a thread costs more than it gives
 
 
 def initial_state(
-    system: FaultSystem, settings: SystemSettings, rng: np.random.Generator, progress: bool
-) -> tuple[_events.State, pd.DataFrame]:
-    """The state at time 0, and the interactions that were switched off."""
+    system: FaultSystem,
+    settings: SystemSettings,
+    rng: np.random.Generator,
+    threads: int,
+    progress: bool,
+) -> tuple[_arrays.State, pd.DataFrame, Integers]:
+    """The state at time 0, the severed interactions, and the elements at constant normal stress."""
     table, size = system.elements, len(system.elements)
     elements = _elements(table, settings, rng)
     points = table[["x", "y", "z"]].to_numpy().T
@@ -37,17 +44,23 @@ def initial_state(
         table["length"],
         "an element {} m long is too small to nucleate, or malformed",
     )
-    severed = _sever(matrix, elements, settings.max_coupling)
+    severed = sever(matrix, elements, settings.max_coupling)
+    held, overlapping = stabilise(matrix, elements)
     rate, loading = table["slip_rate"].to_numpy(), np.zeros((2, size))
     for first in range(0, size, 256):  # backslip, in double precision and a fixed order
         loading -= np.einsum("j,jki->ki", rate[first : first + 256], matrix[first : first + 256])
     laws = np.array(
         [tuple(getattr(settings, name) for name in _states.LAWS.names or ())], _states.LAWS
     )
-    state = _events.State(
+    blocks = min(threads, max(size // _LEAST_BLOCK, 1))
+    edges = (
+        np.ceil(np.linspace(0, size, blocks + 1) / _arrays.CHUNK).astype(np.int64) * _arrays.CHUNK
+    )
+    edges = np.minimum(edges, size)
+    state = _arrays.State(
         elements,
         laws,
-        np.zeros(1, _events.CLOCK),
+        np.zeros(1, _arrays.CLOCK),
         matrix,
         loading,
         *_neighbours(table),
@@ -56,8 +69,14 @@ def initial_state(
         touched=np.zeros(size, np.int64),
         events=np.zeros((BURST, 3)),
         rows=np.zeros((2**16 + 2 * size, 4)),
+        rupture=np.zeros(1, _arrays.RUPTURE),
+        task=np.zeros(1, _arrays.TASK),
+        edges=edges,
+        found=np.zeros(blocks, _arrays.FOUND),
+        listed=np.zeros(size, np.int64),
+        signals=team_signals(blocks),
     )
-    return state, severed
+    return state, pd.concat([severed, overlapping], ignore_index=True), held
 
 
 def _elements(table: pd.DataFrame, settings: SystemSettings, rng: np.random.Generator) -> Any:
@@ -81,29 +100,6 @@ def _elements(table: pd.DataFrame, settings: SystemSettings, rng: np.random.Gene
         settings.min_normal_fraction * elements["normal"],
     )
     return elements
-
-
-def _sever(matrix: Floats, elements: Any, limit: float) -> pd.DataFrame:
-    """Switch off each interaction that rivals its receiver's own stiffness, as where faults cross."""
-    found = []
-    for first in range(0, len(matrix), 256):
-        block = matrix[first : first + 256]
-        coupling = (
-            np.abs(block[:, 0]) + elements["mu0"].astype(np.float32) * np.abs(block[:, 1])
-        ) / -elements["own_shear"].astype(np.float32)
-        coupling[np.arange(len(block)), first + np.arange(len(block))] = 0
-        source, receiver = np.nonzero(~(coupling <= limit))
-        block[source, :, receiver] = 0
-        found.append(
-            pd.DataFrame(
-                {
-                    "source": first + source,
-                    "receiver": receiver,
-                    "coupling": coupling[source, receiver],
-                }
-            )
-        )
-    return pd.concat(found, ignore_index=True)
 
 
 def _neighbours(table: pd.DataFrame) -> tuple[Integers, Integers]:

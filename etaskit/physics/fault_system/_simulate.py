@@ -1,10 +1,12 @@
 """`simulate`, with its checkpoints."""
 
+import functools
 import time
 
 import numpy as np
 import pandas as pd
 
+from etaskit._numerics.internal import helping
 from etaskit._support.internal import (
     DamagedFile,
     EtaskitError,
@@ -21,10 +23,12 @@ from etaskit._support.internal import (
     progress_bar,
     save,
     set_aside_if_saved,
+    thread_count,
     warn,
 )
 from etaskit.physics._materials import CRUST, SECONDS_PER_DAY, Friction, Medium
-from etaskit.physics.fault_system import _events, _setup
+from etaskit.physics.fault_system import _events, _passes, _setup
+from etaskit.physics.fault_system._arrays import State
 from etaskit.physics.fault_system._run import Run, assemble
 from etaskit.physics.fault_system._settings import SystemSettings
 from etaskit.physics.fault_system._system import FaultSystem, memory_needed
@@ -60,6 +64,9 @@ def simulate(
 ) -> Run:
     """Simulate earthquakes with RSQSim's event-driven three-state algorithm, loaded by backslip.
 
+    A system of over 3,000 elements runs on all cores, or on as many as ``joblib.parallel_config(n_jobs=)``
+    allows. The catalog is the same on any number.
+
     Parameters
     ----------
     system : FaultSystem
@@ -79,9 +86,11 @@ def simulate(
     shear_stress, normal_stress, stress_scatter, initial_state : float
         At the start: Pa, Pa, the random share by which shear stress varies either way, and s.
     min_normal_fraction, max_coupling, max_slip : float
-        The guards. Normal stress keeps this share of its first value. An interaction over this
-        share of the receiver's own stiffness is switched off. An element that slips so many
-        metres in one event is locked for the rest of it. The result reports on all three.
+        The guards. Normal stress keeps this share of its first value. An interaction is switched
+        off if it loads its receiver by over this share of the receiver's own stiffness, or relieves
+        it by that much more than its own slip would. An element that slips so many metres in one
+        event is locked for the rest of it. Elements that together would unclamp themselves
+        without end keep a constant normal stress. The result reports on each guard.
     checkpoint : path, optional
         A file, written every minute and at the end. Calling again resumes from it, or extends the
         run, and gives the same catalog as an unbroken run would.
@@ -106,15 +115,19 @@ def simulate(
         _UNCHANGED_SINCE,
     )
     saved = _saved(checkpoint, key)
-    state, severed = _setup.initial_state(system, settings, random, progress)
-    events, rows = _run(state, total, saved, checkpoint, key, progress)
-    guards = {"severed interactions": len(severed)} | {
-        f"{n} ruptures": int(state.clock[n][0]) for n in ("floored", "barred")
-    }
+    state, severed, held = _setup.initial_state(system, settings, random, thread_count(), progress)
+    with helping(state.signals, functools.partial(_passes.assist, state)):
+        events, rows = _run(state, total, saved, checkpoint, key, progress)
+    guards = {
+        "severed interactions": len(severed),
+        "elements at constant normal stress": len(held),
+    } | {f"{n} ruptures": int(state.clock[n][0]) for n in ("floored", "barred")}
     if guards["barred ruptures"]:
+        reached = rows[rows[:, 2] >= 0.999 * max_slip, 1].astype(int)
         warn(
-            f"elements were locked at max_slip={max_slip:g} m "
-            f"{guards['barred ruptures']} times; lower max_coupling"
+            f"elements were locked at max_slip={max_slip:g} m {guards['barred ruptures']} times, on "
+            f"{', '.join(system.elements['section'].take(reached).unique()[:8])}; rectangles that overlap, "
+            "as where a dipping fault bends, are too soft, so distrust the largest events there"
         )
     start = events[spin_up - 1, :2].sum() if spin_up else 0.0
     rows = rows[(rows[:, 0] >= spin_up) & (rows[:, 0] < total)]
@@ -133,7 +146,19 @@ def simulate(
             "element": events[spin_up:total, 2].astype(int),
         }
     )
-    return assemble(system, kept, slips, settings.record(), guards, severed)
+    run = assemble(system, kept, slips, settings.record(), guards, severed)
+    _warn_of_budget(run.budget)
+    return run
+
+
+def _warn_of_budget(budget: pd.DataFrame) -> None:
+    wrong = budget[budget["unbalanced"]].sort_values("ratio")
+    if len(wrong):
+        listed = ", ".join(f"{name} {ratio:.0%}" for name, ratio in wrong["ratio"].head(8).items())
+        warn(
+            f"{len(wrong)} sections do not release the slip that their rates impose ({listed}); faults "
+            "that overlap or cross can lock each other, so see run.budget and run.severed"
+        )
 
 
 def _saved(checkpoint: PathLike | None, key: str) -> Record | None:
@@ -158,7 +183,7 @@ def _saved(checkpoint: PathLike | None, key: str) -> Record | None:
 
 
 def _run(
-    state: _events.State,
+    state: State,
     total: int,
     saved: Record | None,
     checkpoint: PathLike | None,
@@ -178,12 +203,14 @@ def _run(
         while done < total:
             clock["events"] = clock["rows"] = 0
             status = _events.run(
-                state, min(total - done, len(state.events)), 2**28 // (2000 + len(state.elements))
+                state,
+                min(total - done, len(state.events)),
+                2**29 // (2000 + len(state.elements)),
             )
-            if status:
+            if status in (_events.UNLOADED, _events.UNENDING):
                 cause = (
                     "nothing is loaded toward failure; check the slip rates"
-                    if status == 1
+                    if status == _events.UNLOADED
                     else "a rupture does not stop; lower max_coupling"
                 )
                 raise EtaskitError(f"after {done + clock['events']:,} events, {cause}")
@@ -191,8 +218,10 @@ def _run(
             rows.append(state.rows[: clock["rows"]] + np.array([done, 0, 0, 0]))
             done += int(clock["events"])
             bar.update(done - bar.n)
-            if checkpoint is not None and (
-                done >= total or time.monotonic() - written > CHECKPOINT_SECONDS
+            if (
+                checkpoint is not None
+                and status == _events.BETWEEN_EVENTS
+                and (done >= total or time.monotonic() - written > CHECKPOINT_SECONDS)
             ):
                 events, rows, written = (
                     [np.concatenate(events)],

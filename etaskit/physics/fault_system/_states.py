@@ -33,9 +33,10 @@ LAWS = np.dtype(
 )
 
 _scalar = compiled(fastmath={"contract", "arcp"})
+_inline = compiled(inline=True, fastmath={"contract", "arcp"})
 
 
-@_scalar
+@_inline
 def steady_friction(element: Any, laws: Any, theta: float) -> float:
     """The friction above which slip accelerates, at this state."""
     return element.mu0 + (element.b - element.a) * math.log(
@@ -43,7 +44,7 @@ def steady_friction(element: Any, laws: Any, theta: float) -> float:
     )
 
 
-@_scalar
+@_inline
 def weakening(element: Any, laws: Any) -> float:
     """H, per metre."""
     ratio = element.shear / element.normal - laws.alpha
@@ -52,7 +53,7 @@ def weakening(element: Any, laws: Any) -> float:
     )
 
 
-@_scalar
+@_inline
 def advance(element: Any, laws: Any, t: float, shear: float, normal: float) -> None:
     """Bring an element to time `t`, over which its stresses moved steadily to these."""
     normal, elapsed = max(normal, element.floor), t - element.t

@@ -13,7 +13,7 @@ from etaskit.catalog import Region
 from etaskit.catalog.internal import from_local, holds, is_geographic, refuse
 from etaskit.physics._materials import SECONDS_PER_YEAR
 from etaskit.physics.fault_system import _plotting
-from etaskit.physics.halfspace.internal import checked_elements, outlines
+from etaskit.physics.halfspace.internal import checked_centre, checked_elements, outlines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -51,11 +51,7 @@ class FaultSystem(Displayed):
             "elements",
             elements.assign(section=elements.get("section", "fault")).astype({"section": str}),
         )
-        if self.centre is not None:
-            centre = checks.array("centre", self.centre)
-            if centre.shape != (2,) or abs(centre[1]) > 90:
-                raise InputError(f"centre must be (longitude, latitude), got {self.centre!r}")
-            object.__setattr__(self, "centre", tuple(centre.tolist()))
+        object.__setattr__(self, "centre", checked_centre(self.centre))
 
     def select(
         self, *, region: Region | None = None, sections: Sequence[str] | None = None

@@ -8,8 +8,15 @@ import pandas as pd
 from etaskit._support.internal import Floats, progress_bar, require, thread_map
 from etaskit.physics._materials import Medium
 from etaskit.physics.halfspace import _kernels
-from etaskit.physics.halfspace._geometry import VERTICES, is_triangle, slip_direction
+from etaskit.physics.halfspace._geometry import (
+    directions,
+    is_triangle,
+    normals_of,
+    slip_direction,
+    vertices_of,
+)
 
+_STEEP = 2e-4  # radians; the errors from snapping and from not snapping are alike here
 _PAIRS = 2**21  # to a piece of work, which is a fraction of a second
 
 
@@ -41,16 +48,33 @@ def _pieces(sources: int, points: int, block: int) -> list[tuple[slice, slice]]:
     ]
 
 
+def _snapped(vertices: Floats) -> Floats:
+    """Triangles whose nearly vertical edges are vertical, and nearly flat ones flat.
+
+    The surface's term for an edge has the square of the cotangent of its angle from the vertical,
+    and loses every digit as that angle nears 0, though it is exact at 0.
+    """
+    corners = vertices.copy()
+    for one, other in ((0, 1), (1, 2), (2, 0)):
+        edge = corners[:, other] - corners[:, one]
+        steep = np.hypot(edge[:, 0], edge[:, 1]) < _STEEP * np.abs(edge[:, 2])
+        corners[steep, one, :2] = corners[steep, other, :2] = (
+            corners[steep, one, :2] + edge[steep, :2] / 2
+        )
+    extent = np.ptp(corners, axis=1)
+    flat = extent[:, 2] < 1e-6 * extent.max(axis=1)
+    corners[flat, :, 2] = corners[flat, :1, 2]
+    return corners
+
+
 def _triangles(
     elements: pd.DataFrame, slip: Floats, points: Floats, medium: Medium, stress: bool
 ) -> Floats:
     """The field of each triangle at each point, indexed by triangle, component and point."""
     cutde = require("cutde.halfspace", "triangles")
-    corners = np.ascontiguousarray(elements[list(VERTICES)].to_numpy(float).reshape(-1, 3, 3))
-    normal = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-    facing = (
-        np.sum(normal * slip_direction(elements["strike"] + 90, 90 - elements["dip"], 0).T, axis=1)
-        + normal[:, 2]
+    corners = _snapped(vertices_of(elements))
+    facing = np.sum(
+        normals_of(corners) * directions(elements["strike"], elements["dip"])[2], axis=0
     )
     corners[facing < 0] = corners[facing < 0, ::-1]
     frames = require("cutde.geometry", "triangles").compute_efcs_to_tdcs_rotations(corners)

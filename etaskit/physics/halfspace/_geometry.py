@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Booleans, Floats, checks
-from etaskit.catalog.internal import as_numbers, refuse
+from etaskit._support.internal import Booleans, Floats
 
 SHAPE = ("x", "y", "z", "length", "width", "strike", "dip", "rake")
 VERTICES = tuple(f"{axis}{k}" for k in (1, 2, 3) for axis in "xyz")
+VERTICAL = 1e-9  # radians within which a plane is vertical, or flat
 COMPONENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
 
 
@@ -35,6 +35,32 @@ def slip_direction(strike: Any, dip: Any, rake: Any) -> Floats:
     return np.cos(np.radians(rake)) * along + np.sin(np.radians(rake)) * up_dip
 
 
+def angles_of(normal: Floats, motion: Floats) -> tuple[Floats, Floats, Floats]:
+    """Strike, dip and rake, where the side that `normal` points into moves along `motion`."""
+    upward = np.where(normal[2] < -VERTICAL * np.abs(normal).max(axis=0), -1, 1)
+    normal, motion = normal * upward, motion * upward
+    level = np.hypot(normal[0], normal[1])
+    flat = level <= VERTICAL * np.abs(normal[2])
+    strike = np.where(flat, 0, np.degrees(np.arctan2(-normal[1], normal[0])) % 360)
+    dip = np.degrees(np.arctan2(level, np.abs(normal[2])))
+    along, up_dip, _ = directions(strike, dip)
+    return (
+        strike,
+        dip,
+        np.degrees(np.arctan2((motion * up_dip).sum(axis=0), (motion * along).sum(axis=0))),
+    )
+
+
+def vertices_of(triangles: pd.DataFrame) -> Floats:
+    """Indexed by triangle, vertex and axis."""
+    return triangles[list(VERTICES)].to_numpy(float).reshape(-1, 3, 3)
+
+
+def normals_of(vertices: Floats) -> Floats:
+    """Toward the side from which the vertices run anticlockwise, twice as long as the area; axes first."""
+    return np.cross(vertices[:, 1] - vertices[:, 0], vertices[:, 2] - vertices[:, 0]).T
+
+
 def traction_weights(one: Floats, other: Floats) -> Floats:
     """Weights on the six components that give ``one . stress . other``."""
     pairs = [one[i] * other[j] + one[j] * other[i] for i, j in ((0, 1), (0, 2), (1, 2))]
@@ -52,46 +78,6 @@ def plane_weights(strike: Any, dip: Any, rake: Any) -> Floats:
     )
 
 
-def checked_elements(name: str, table: Any, amount: str) -> pd.DataFrame:
-    """Rectangles by their centres, or triangles by their vertices, with each one's ``area``."""
-    elements = checks.table(name, table, ("rake", amount))
-    triangle = is_triangle(elements)
-    needed = [*(VERTICES if triangle.any() else ()), *(() if triangle.all() else SHAPE)]
-    elements = checks.table(name, elements, needed)
-    for column in (*needed, "rake", amount):
-        elements[column] = as_numbers(elements[column], column)
-    if triangle.any():
-        _describe_triangles(elements, triangle)
-    for column in (*SHAPE, amount):
-        refuse(elements[column].isna().to_numpy(), elements[column], column + " is {}")
-    for column in ("length", "width"):
-        refuse(elements[column].to_numpy() <= 0, elements[column], column + " {} is not positive")
-    refuse(
-        ~elements["dip"].between(0, 90).to_numpy(), elements["dip"], "dip {} is not from 0 to 90"
-    )
-    top = elements["z"] + elements["width"] / 2 * np.sin(np.radians(elements["dip"])) * ~triangle
-    refuse(
-        (top > 0.02 * elements["width"]).to_numpy(),
-        top,
-        "the element reaches {} m above ground; z is up, so depths are negative",
-    )
-    return elements.assign(
-        z=elements["z"] - top.clip(lower=0), area=elements["length"] * elements["width"]
-    )
-
-
-def _describe_triangles(elements: pd.DataFrame, rows: Booleans) -> None:
-    """Fill in each triangle's centre, orientation, and the side of a square of its area."""
-    a, b, c = elements.loc[rows, list(VERTICES)].to_numpy().reshape(-1, 3, 3).transpose(1, 2, 0)
-    normal = np.cross(b - a, c - a, axis=0)
-    normal *= np.where(normal[2] < -1e-9 * np.abs(normal).max(axis=0), -1, 1)
-    side = np.sqrt(np.linalg.norm(normal, axis=0) / 2)
-    strike = np.degrees(np.arctan2(-normal[1], normal[0])) % 360
-    dip = np.degrees(np.arctan2(np.hypot(normal[0], normal[1]), np.abs(normal[2])))
-    for column, values in zip(SHAPE, (*(a + b + c) / 3, side, side, strike, dip), strict=False):
-        elements.loc[rows, column] = values
-
-
 def outlines(elements: pd.DataFrame) -> Floats:
     """Four corners for each element, with a triangle's last one repeated."""
     along, up_dip, _ = directions(elements["strike"], elements["dip"])
@@ -104,7 +90,5 @@ def outlines(elements: pd.DataFrame) -> Floats:
         [centre + i * along + j * up_dip for i, j in ((-1, 1), (1, 1), (1, -1), (-1, -1))], axis=1
     )
     if (triangle := is_triangle(elements)).any():
-        corners[triangle] = (
-            elements.loc[triangle, list(VERTICES)].to_numpy().reshape(-1, 3, 3)[:, [0, 1, 2, 2]]
-        )
+        corners[triangle] = vertices_of(elements[triangle])[:, [0, 1, 2, 2]]
     return corners

@@ -14,10 +14,10 @@ from etaskit._support.internal import Displayed, Floats, InputError, Summary, ch
 from etaskit.physics._materials import CRUST, Medium
 from etaskit.physics.halfspace import _plotting
 from etaskit.physics.halfspace._coulomb_map import CoulombMap
+from etaskit.physics.halfspace._elements import checked_centre, checked_elements
 from etaskit.physics.halfspace._fields import total_field
 from etaskit.physics.halfspace._geometry import (
     COMPONENTS,
-    checked_elements,
     outlines,
     plane_weights,
     traction_weights,
@@ -41,9 +41,13 @@ class SlipModel(Displayed):
     elements : pandas.DataFrame or dict of columns
         Each rectangle's centre ``x``, ``y``, ``z``, its ``length`` and ``width``, its ``strike``,
         ``dip`` and ``rake`` in degrees, and its ``slip`` in m. A triangle has ``x1`` to ``z3``,
-        ``rake`` and ``slip``, and needs the extra ``triangles``.
+        ``rake`` and ``slip``, and needs the extra ``triangles``. Its rake is the hanging wall's. A
+        vertical or flat one takes its ``strike`` from the table; without that, a flat one strikes north,
+        and a vertical surface faces the side from which most of its vertices run anticlockwise.
     medium : Medium
         By default, both Lame constants are 30 GPa.
+    centre : (longitude, latitude), optional
+        Where x and y are 0.
 
     Examples
     --------
@@ -56,10 +60,12 @@ class SlipModel(Displayed):
     elements: Any
     _: KW_ONLY
     medium: Medium = CRUST
+    centre: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         checks.instance("medium", self.medium, Medium)
         object.__setattr__(self, "elements", checked_elements("elements", self.elements, "slip"))
+        object.__setattr__(self, "centre", checked_centre(self.centre))
 
     def _field(
         self, x: ArrayLike, y: ArrayLike, z: ArrayLike, stress: bool
@@ -158,12 +164,16 @@ class SlipModel(Displayed):
         )
 
     @property
-    def magnitude(self) -> float:
-        """The moment magnitude."""
-        moment = self.medium.shear_modulus * float(
+    def moment(self) -> float:
+        """In N m."""
+        return self.medium.shear_modulus * float(
             self.elements["area"] @ self.elements["slip"].abs()
         )
-        return (math.log10(moment) - 9.1) / 1.5 if moment else -math.inf
+
+    @property
+    def magnitude(self) -> float:
+        """The moment magnitude."""
+        return (math.log10(self.moment) - 9.1) / 1.5 if self.moment else -math.inf
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the slip in side view, along the model's long axis."""
