@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+import joblib
 import numpy as np
 import pandas as pd
 
@@ -37,16 +38,23 @@ def okada() -> Iterator[Row]:
 
 def california() -> Iterator[Row]:
     system = fault_system.read_faults(data("faults/ALLCAL_Ward_Geometry.dat"))
-    fault_system.simulate(fault_system.example(), n_events=1, rng=0)
-    setup = seconds(lambda: fault_system.simulate(system, n_events=1, rng=0), 1)
-    yield Row("ALLCAL, 12,502 elements: stiffness matrices", setup, 60)
+    fault_system.simulate(fault_system.example(element_size=1000), n_events=5, rng=0)
     runs = []
-    whole = seconds(
-        lambda: runs.append(fault_system.simulate(system, n_events=20_000, spin_up=10_000, rng=0)),
-        1,
-    )
-    yield Row("Then 30,000 events", 30_000 / (whole - setup), 115, unit="events/s", at_least=True)
+
+    def timed(n_events: int, cores: int) -> float:
+        options = {"n_events": n_events, "spin_up": 10_000 * (n_events > 1), "rng": 0}
+        with joblib.parallel_config(n_jobs=cores):
+            return seconds(lambda: runs.append(fault_system.simulate(system, **options)), 1)
+
+    yield Row("ALLCAL, 12,502 elements: 410,000 events on two cores", timed(400_000, 2), 360)
     yield Row("Peak memory of that", peak_megabytes(), 3000, unit="MB")
+    setup = [timed(1, cores) for cores in (1, 2)]
+    yield Row("The part spent on stiffness matrices", setup[1], 60, versus("one core", *setup))
+    one, two = (timed(30_000, cores) - setup[cores - 1] for cores in (1, 2))
+    same = "the same" if runs[-2].slips.equals(runs[-1].slips) else "**not the same**"
+    yield Row(
+        "The first 40,000 events", two, beside=f"{versus('one core', one, two)}; {same} slips"
+    )
     drawn = seconds(
         lambda: fault_system.off_fault_seismicity(
             runs[0], region=SOUTHERN_CALIFORNIA, end=365_250, rng=0
