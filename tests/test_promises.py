@@ -73,7 +73,10 @@ def test_no_frozen_name_or_argument_has_changed():
     now = current()
     for name, frozen in json.loads(FROZEN.read_text()).items():
         assert name in now
-        assert set(frozen) <= set(now[name]), name
+        optional = {
+            p.replace("=None", "") for p in now[name]
+        }  # a required keyword may gain a default
+        assert set(frozen) <= set(now[name]) | optional, name
         positional = [p for p in frozen if not p.endswith("(keyword)")]
         assert [p for p in now[name] if not p.endswith("(keyword)")] == positional, name
         assert all("=" in p or p.startswith("-") for p in set(now[name]) - set(frozen)), name

@@ -86,13 +86,14 @@ def main() -> None:
     compare("10: zones", {k: v for each in zones.values() for k, v in each.items()}, scan=True)
     for name, runs in zones[200].items():
         show(f"Fig. 7: {name}", swarms(runs))
-    compare("6: slip law", both_rules("slip", 50, friction=Friction(law="slip"), rng=200))
+    compare("6: slip law", both_rules("slip", 50, friction=Friction(law="slip"), rng=200), before=0)
     compare("S4: loading", both_rules("loaded", 100, stressing_rate=1e4 / SECONDS, rng=200))
     primed = both_rules(
         "primed", 50, 600, zone_faults=1, initial_speed=1e-13, primed_speed=1e-7, rng=0
     )
     compare("11: one speed", primed, before=0)
-    for name, runs in (zones[200] | zones[1]).items():
+    by_time = [run.joined(distance=np.inf) for run in zones[200]["zone 200 apart"]]
+    for name, runs in (zones[200] | {"zone 200 by time": by_time} | zones[1]).items():
         etas_fits(name, runs)
 
 

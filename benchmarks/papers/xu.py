@@ -71,7 +71,7 @@ def landers() -> None:
     model = halfspace.read_slip_model(data("slip/s1992LANDER01COHE.fsp"))
     catalog = ek.read_catalog([next(data("scedc").glob(f"{year}.*")) for year in range(1982, 1994)])
     box = ek.Box(longitude=-116.55, latitude=34.4, width=200)
-    for depth in (3e3, 7e3, 11e3):
+    for depth in (11e3, 3e3, 7e3):
         off = fault_system.off_fault_seismicity(model, region=box, depth=depth, end=100, rng=0)
         table = ek.comparison.compare_aftershocks(
             off, catalog.select(drop_blasts=True), mainshock="1992-06-28", mc=3

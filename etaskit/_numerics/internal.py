@@ -6,7 +6,7 @@ from etaskit._numerics._elementary import LN2, halve, logarithm
 from etaskit._numerics._em import maximise_by_em
 from etaskit._numerics._exponentials import expand
 from etaskit._numerics._feedback import MAX_GAINS, Response, Revisions, respond
-from etaskit._numerics._intervals import binomial_interval
+from etaskit._numerics._intervals import binomial_interval, wald_intervals
 from etaskit._numerics._newton import Optimum, Point, Walls, covariance, maximise
 from etaskit._numerics._omori import omori_integral, omori_quantile, tapered_integrals
 from etaskit._numerics._quadrature import quadrature
@@ -61,5 +61,6 @@ __all__ = [
     "team_signals",
     "temper",
     "triggered",
+    "wald_intervals",
     "window_sums",
 ]

@@ -14,6 +14,12 @@ from etaskit._support._types import Floats, Seed
 T = TypeVar("T")
 
 
+class Estimate:
+    """A result that stands for its `value` wherever a number is asked for."""
+
+    value: float
+
+
 def number(
     name: str,
     value: Any,
@@ -26,6 +32,8 @@ def number(
     """Return `value` as a float, if it is a real number within the given limits."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
+    if isinstance(value, Estimate):
+        value = value.value
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"{name} must be a number, got {value!r:.60}")
     result = float(value)

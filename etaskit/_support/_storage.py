@@ -66,6 +66,15 @@ def save(result: Any, path: PathLike) -> None:
         What to save.
     path : path
         The file to write, by convention ending in ``.etaskit``.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import etaskit as ek
+    >>> path = pathlib.Path(tempfile.mkdtemp()) / "fits.etaskit"
+    >>> ek.save({"M3": ek.fit_etas(ek.datasets.example(), mc=3)}, path)
+    >>> ek.load(path)["M3"].model.mc
+    3.0
     """
     with replacing(path) as temporary, zipfile.ZipFile(temporary, "w") as archive:
         manifest = {
@@ -84,6 +93,20 @@ def load(path: PathLike) -> Any:
     ----------
     path : path
         The file to read. It may unpack to at most 16 GiB.
+
+    Returns
+    -------
+    object
+        What was saved.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import etaskit as ek
+    >>> path = pathlib.Path(tempfile.mkdtemp()) / "catalog.etaskit"
+    >>> ek.save(ek.datasets.example()[:100], path)
+    >>> len(ek.load(path))
+    100
     """
     file = as_path(path)
     try:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from etaskit._support.internal import (
     Floats,
     InputError,
     Instant,
+    Integers,
     Record,
     Summary,
     checks,
@@ -24,8 +25,9 @@ from etaskit._support.internal import (
 from etaskit.catalog import _columns, _plotting, _time
 from etaskit.catalog._axis import TimeAxis, set_time_axis
 from etaskit.catalog._event_types import is_blast, spell_event_types
+from etaskit.catalog._indexing import chosen_rows
 from etaskit.catalog._regions import Region, require_region
-from etaskit.catalog._window import ObservedWindow
+from etaskit.catalog._window import ObservedWindow, Period
 from etaskit.catalog.reading._frames import understand_frame
 
 if TYPE_CHECKING:
@@ -52,6 +54,8 @@ class Catalog(Displayed):
 
     A catalog never changes: `select` returns a new one, and `events` is a copy.
     ``catalog["magnitude"]`` gives one column, and ``"depth" in catalog`` says whether it has one.
+    ``catalog[mask]`` and ``catalog[:10]`` give catalogs. One of consecutive events has its window
+    narrowed to them; any other keeps the whole window.
 
     Parameters
     ----------
@@ -183,11 +187,64 @@ class Catalog(Displayed):
     def __contains__(self, name: object) -> bool:
         return name in self._events.columns
 
-    def __getitem__(self, name: str) -> pd.Series:
-        """One column. Changing it does not change the catalog."""
-        if not isinstance(name, Hashable) or name not in self:
+    def __getitem__(self, key: Any) -> Any:
+        """A column, a table of several columns, or a catalog of some rows."""
+        if isinstance(key, list) and key and all(isinstance(name, str) for name in key):
+            return pd.DataFrame({name: self._column(name) for name in key})
+        if isinstance(key, str) or (np.isscalar(key) and key in self):
+            return self._column(key)
+        rows, period = chosen_rows(key, self._events["t"].to_numpy(), Period(self.start, self.end))
+        return self._part(rows, self._window.narrowed(period))
+
+    def __setitem__(self, key: Any, value: Any) -> None:
+        raise InputError(
+            "a catalog never changes; make a new one with ek.Catalog(catalog.events.assign(...), "
+            "origin=catalog.origin, start=catalog.start, end=catalog.end)"
+        )
+
+    if not TYPE_CHECKING:  # or type checkers would accept any attribute
+
+        def __getattr__(self, name: str) -> None:
+            hint = ""
+            if name in vars(self).get("_events", ()):
+                hint = f"; use catalog[{name!r}]"
+            elif not name.startswith("_") and hasattr(pd.DataFrame, name):
+                hint = f"; its table has, so use catalog.events.{name}"
+            raise AttributeError(f"a Catalog has no attribute {name!r}{hint}", name=name, obj=self)
+
+    def _column(self, name: Any) -> pd.Series:
+        if name not in self:
             raise ColumnError(f"this needs a {name} column; the catalog has {list(self._events)}")
         return self._events[name] if _COPY_ON_WRITE else self._events[name].copy()
+
+    def _part(self, rows: Integers, window: ObservedWindow) -> Catalog:
+        events = self._events.take(rows).reset_index(drop=True)
+        return read_from(
+            trusted(events, window.axis, window.start, window.end), self._files, self._reading
+        )
+
+    def head(self, n: int = 5) -> pd.DataFrame:
+        """The first events, as a table.
+
+        Parameters
+        ----------
+        n : int
+            How many.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        return self._events.head(checks.count("n", n, at_least=-(2**53))).copy()
+
+    def describe(self) -> pd.DataFrame:
+        """The count, mean, spread and quartiles of each column of numbers or dates.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
+        return self._events.describe(include=["number", "datetimetz"])
 
     __iter__ = None  # or Python would iterate by asking for the columns 0, 1, 2 and so on
 
@@ -225,6 +282,16 @@ class Catalog(Displayed):
             Types to keep, such as ``"earthquake"``.
         drop_blasts : bool
             Leave out events known to be blasts or explosions. Those of unknown type stay.
+
+        Returns
+        -------
+        Catalog
+
+        Examples
+        --------
+        >>> import etaskit as ek
+        >>> len(ek.datasets.example().select(start="2012", end="2013", min_magnitude=6.5))
+        1
         """
         period = self._window.period(start, end)
         window = self._window.narrowed(period)
@@ -241,14 +308,28 @@ class Catalog(Displayed):
             warn("the catalog has no event_type column, so any blasts in it remain")
         elif drop_blasts:
             keep &= ~is_blast(self["event_type"]).to_numpy(bool)
-        events = self._events.take(np.flatnonzero(keep)).reset_index(drop=True)
-        return read_from(
-            trusted(events, window.axis, window.start, window.end), self._files, self._reading
-        )
+        return self._part(np.flatnonzero(keep), window)
 
-    def plot(self, ax: Axes | None = None, *, kind: str = "magnitude") -> Axes:
-        """Draw ``"magnitude"`` against time, the ``"cumulative"`` count, or a ``"map"``."""
-        return _plotting.KINDS[checks.choice("kind", kind, _plotting.KINDS)](self._events, ax)
+    def plot(self, ax: Axes | None = None, *, kind: str = "magnitude", faults: Any = None) -> Axes:
+        """Draw ``"magnitude"`` against time, the ``"cumulative"`` count, or a ``"map"``.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+        kind : str
+            Which of these to draw.
+        faults : path, FaultSystem or list of arrays, optional
+            Fault traces for a map: GeoJSON, a GeoDataFrame, or rows of longitude and latitude.
+
+        Returns
+        -------
+        matplotlib axes
+        """
+        if checks.choice("kind", kind, ("magnitude", "cumulative", "map")) == "map":
+            return _plotting.epicentres(self._events, ax, faults)
+        draw = _plotting.magnitude_time if kind == "magnitude" else _plotting.cumulative
+        return draw(self._events, ax)
 
     def _between(self, name: str, low: float | None, high: float | None) -> Booleans:
         if low is None and high is None:

@@ -41,6 +41,13 @@ def merge_catalogs(
     -------
     Catalog
         On the first catalog's time axis, with a window that spans all of theirs.
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> catalog = ek.datasets.example()
+    >>> len(ek.merge_catalogs({"one": catalog[:100], "other": catalog[100:150]}))
+    150
     """
     if not isinstance(catalogs, Mapping | list | tuple) or not catalogs:
         raise InputError(f"catalogs must be a list or dict of catalogs, got {catalogs!r:.60}")

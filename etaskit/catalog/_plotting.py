@@ -7,13 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import BLUE, Floats, InputError, axes
-from etaskit.catalog._projection import central_longitude, wrap
+from etaskit._support.internal import BLUE, axes
+from etaskit.catalog.maps._base import BaseMap
+from etaskit.catalog.maps._symbols import Groups, draw_events, map_events
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_SIZED = 5000  # only the largest events get markers of their own size, which is slow to draw
 
 
 def label_time_axis(table: pd.DataFrame, ax: Axes) -> Any:
@@ -23,47 +22,18 @@ def label_time_axis(table: pd.DataFrame, ax: Axes) -> Any:
         return table["t"].to_numpy()
     from matplotlib import dates
 
-    locator = dates.AutoDateLocator(minticks=3, maxticks=8)
+    locator = dates.AutoDateLocator(minticks=3, maxticks=6)
     ax.xaxis.set_major_locator(locator)
     ax.xaxis.set_major_formatter(dates.ConciseDateFormatter(locator))
     ax.set_xlabel("Time (UTC)")
     return table["time"].dt.tz_localize(None).to_numpy()
 
 
-def map_axes(events: pd.DataFrame, ax: Axes) -> tuple[Floats, Floats]:
-    """Label and scale `ax` as a map, and return the events' coordinates on it."""
-    if "longitude" in events and "latitude" in events:
-        longitude, latitude = events["longitude"].to_numpy(), events["latitude"].to_numpy()
-        known = latitude[np.isfinite(latitude)]
-        middle = (known.min() + known.max()) / 2 if len(known) else 0.0
-        ax.set(xlabel="Longitude (°E)", ylabel="Latitude (°N)")
-        ax.set_aspect(1 / max(np.cos(np.radians(middle)), 0.1))
-        ax.locator_params(axis="x", nbins=6)
-        return wrap(longitude, central_longitude(longitude)), latitude
-    if "x" in events and "y" in events:
-        ax.set(xlabel="x (km)", ylabel="y (km)", aspect="equal")
-        return events["x"].to_numpy(), events["y"].to_numpy()
-    raise InputError("a map needs the columns longitude and latitude, or x and y")
-
-
-def draw_events(ax: Axes, x: Any, y: Any, magnitude: Floats, colour: str = BLUE) -> None:
-    """Draw a dot for each event, larger for larger magnitudes."""
-    if not len(magnitude):
-        return
-    order = np.argsort(magnitude)
-    small, large = order[:-_SIZED], order[-_SIZED:]
-    if len(small):
-        ax.plot(x[small], y[small], "o", ms=1.5, mew=0, color=colour, alpha=0.6, rasterized=True)
-    span = max(np.ptp(magnitude[large]), 2.0)
-    size = 1.5**2 + 90 * ((magnitude[large] - magnitude[large[0]]) / span) ** 3
-    ax.scatter(x[large], y[large], s=size, color=colour, alpha=0.6, linewidths=0, zorder=2)
-
-
 def magnitude_time(events: pd.DataFrame, ax: Axes | None) -> Axes:
     """Magnitude against time."""
     ax = axes(ax)
     magnitude = events["magnitude"].to_numpy()
-    draw_events(ax, label_time_axis(events, ax), magnitude, magnitude)
+    draw_events(ax, label_time_axis(events, ax), magnitude, magnitude, _alike(events), 9)
     ax.set_ylabel("Magnitude")
     return ax
 
@@ -76,11 +46,19 @@ def cumulative(events: pd.DataFrame, ax: Axes | None) -> Axes:
     return ax
 
 
-def epicentres(events: pd.DataFrame, ax: Axes | None) -> Axes:
+def epicentres(events: pd.DataFrame, ax: Axes | None, faults: Any) -> Axes:
     """A map."""
-    ax = axes(ax, (6.5, 5.5))
-    draw_events(ax, *map_axes(events, ax), events["magnitude"].to_numpy())
-    return ax
+    base = BaseMap.of_events(ax, events, faults)
+    map_events(base, events, _alike(events))
+    return base.key(dates_of(events))
 
 
-KINDS = {"magnitude": magnitude_time, "cumulative": cumulative, "map": epicentres}
+def dates_of(events: pd.DataFrame) -> str | None:
+    """The first and the last event's dates, if they have any."""
+    if "time" not in events or events.empty:
+        return None
+    return " to ".join(events["time"].iloc[[0, -1]].dt.strftime("%Y-%m-%d"))
+
+
+def _alike(events: pd.DataFrame) -> Groups:
+    return {"": (np.ones(len(events), bool), BLUE)}

@@ -27,7 +27,17 @@ class Region(ABC):
     """An area that holds epicentres. Edges are included."""
 
     def contains(self, catalog: _Columns) -> Booleans:
-        """Which events of `catalog` lie inside. Events without a location do not."""
+        """Which events of `catalog` lie inside. Events without a location do not.
+
+        Parameters
+        ----------
+        catalog : Catalog
+            The events.
+
+        Returns
+        -------
+        numpy.ndarray of bool
+        """
         names = ("longitude", "latitude") if self._geographic else ("x", "y")
         return self._holds(*(catalog[name].to_numpy() for name in names))
 

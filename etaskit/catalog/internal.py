@@ -33,11 +33,13 @@ from etaskit.catalog._parts import (
     rows_in,
     take,
 )
-from etaskit.catalog._plotting import label_time_axis, map_axes
+from etaskit.catalog._plotting import dates_of, label_time_axis
 from etaskit.catalog._projection import centre_of, ellipsoid, from_local, to_local, wrap
 from etaskit.catalog._regions import holds, is_geographic, outline, require_region
 from etaskit.catalog._time import as_times, parse_text, time_zone, to_micros
 from etaskit.catalog._window import Period
+from etaskit.catalog.maps._base import BaseMap, Centre, cell_edges, place_names
+from etaskit.catalog.maps._symbols import map_events
 from etaskit.catalog.reading._advice import advised
 from etaskit.catalog.reading._contents import Unnamed
 from etaskit.catalog.reading._counted import TIME_UNITS
@@ -56,6 +58,8 @@ __all__ = [
     "TIME_ROLES",
     "TIME_UNITS",
     "XY_UNITS",
+    "BaseMap",
+    "Centre",
     "Curve",
     "Doubt",
     "Options",
@@ -75,11 +79,13 @@ __all__ = [
     "between_knots",
     "cast_all",
     "catalog_of",
+    "cell_edges",
     "centre_of",
     "coordinate_names",
     "coordinates_of",
     "covered",
     "curve_integral",
+    "dates_of",
     "draw_times",
     "ellipsoid",
     "essentials",
@@ -93,7 +99,7 @@ __all__ = [
     "keep_columns",
     "label_time_axis",
     "lenient_numbers",
-    "map_axes",
+    "map_events",
     "moved_to",
     "named_row",
     "no_history",
@@ -102,6 +108,7 @@ __all__ = [
     "outline",
     "parse_header",
     "parse_text",
+    "place_names",
     "quakeml_type",
     "read_from",
     "refuse",

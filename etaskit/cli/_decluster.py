@@ -12,13 +12,16 @@ from etaskit.declustering import decluster as decluster_catalog
 from etaskit.declustering.internal import METHODS, MIN_EVENTS
 from etaskit.io import write_catalog
 from etaskit.io.internal import output_format, was_written
+from etaskit.magnitudes.internal import found_mc
 
 
 def decluster(
     read: Reader,
     files: Files,
     method: Annotated[str, option(", ".join(METHODS) + ".")] = "gardner-knopoff",
-    mc: Annotated[float | None, option("Leave out smaller events first.")] = None,
+    mc: Annotated[
+        str | None, option("Leave out events below this magnitude, or method's Mc.")
+    ] = None,
     set_: Annotated[
         list[str] | None, option("An option of the method, as in rfact=8.", "--set")
     ] = None,
@@ -43,7 +46,9 @@ def decluster(
     if taken := options.keys() & {"method", "progress", "catalog"}:
         raise InputError(f"--set cannot set {taken.pop()}; it takes only the options of the method")
     options |= {"rng": seed} if method == "stochastic" else {}
-    catalog = read(files).select(min_magnitude=mc)
+    catalog = read(files)
+    if mc is not None:
+        catalog = catalog.select(min_magnitude=found_mc(number_or_text(mc), catalog))
     result = decluster_catalog(catalog, method=method, **options)
     typer.echo(result)
     if result.is_background.sum() >= MIN_EVENTS:

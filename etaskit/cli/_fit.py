@@ -25,12 +25,15 @@ from etaskit.etas.internal import (
     fit_spacetime,
     fit_temporal,
 )
+from etaskit.magnitudes.internal import found_mc
 
 
 def fit(
     read: Reader,
     files: Files,
-    mc: Annotated[float, option("Magnitude of completeness.")],
+    mc: Annotated[
+        str | None, option("Completeness magnitude, or a method to find it, such as maxc.")
+    ] = None,
     start: Annotated[str | None, option("Score from this day or date; earlier is history.")] = None,
     end: Annotated[str | None, option("Score up to this day or date.")] = None,
     method: Annotated[str, option("mle or em.")] = "mle",
@@ -64,6 +67,7 @@ def fit(
         raise InputError("--prior serves only the temporal model")
     arguments, catalog = dict(locals()), read(files)
     first, last = instant(start, catalog), instant(end, catalog)
+    least = found_mc(number_or_text(mc), catalog, start=first, end=last, region=rectangle(region))
     result: Fit
     if spacetime:
         options = SpaceTimeSettings.asked(
@@ -73,11 +77,11 @@ def fit(
                 "taper": taper or None,
             }
         )
-        area = rectangle(region) or extent_of(catalog.select(min_magnitude=mc))
-        result = fit_spacetime(catalog, mc, area, options, start=first, end=last, progress=True)
+        area = rectangle(region) or extent_of(catalog.select(min_magnitude=least))
+        result = fit_spacetime(catalog, least, area, options, start=first, end=last, progress=True)
     else:
         result = fit_temporal(
-            catalog, mc, TemporalSettings.among(arguments), start=first, end=last, progress=True
+            catalog, least, TemporalSettings.among(arguments), start=first, end=last, progress=True
         )
     typer.echo(result)
     if output is not None:

@@ -26,7 +26,9 @@ from etaskit.forecasting import forecast_aftershocks
 def forecast(
     read: Reader,
     files: Files,
-    mc: Annotated[float, option("Magnitude of completeness.")],
+    mc: Annotated[
+        str | None, option("Completeness magnitude, or a method to find it, such as maxc.")
+    ] = None,
     duration: Annotated[float, option("Days ahead.")] = 30.0,
     mainshock: Annotated[
         str | None, option("Forecast this event's aftershocks; by id or time.")
@@ -67,7 +69,7 @@ def forecast(
         result = forecast_aftershocks(
             catalog,
             mainshock=mainshock,
-            mc=mc,
+            mc=number_or_text(mc),
             start=first,
             duration=duration,
             region=rectangle(region),
@@ -78,7 +80,7 @@ def forecast(
         )
     else:
         past = history_of(catalog, min(first, catalog.end), inclusive=True)
-        fit = fit_etas(past, mc=mc, fixed=fixed, incompleteness=incompleteness)
+        fit = fit_etas(past, mc=number_or_text(mc), fixed=fixed, incompleteness=incompleteness)
         result = simulate_forecast(
             fit,
             duration,

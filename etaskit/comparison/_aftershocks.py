@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import InputError, Integers, checks
+from etaskit._support.internal import InputError, Integers, checks, warn
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import named_row, require_catalog, to_local
+from etaskit.catalog.internal import named_row, require_catalog, take, to_local
+from etaskit.magnitudes.internal import GivenMc, found_mc
 from etaskit.physics.fault_system import OffFault
 from etaskit.sequences.internal import fit_exponent
 
+_FAR = 50  # km
 _FEWEST = 20  # events, for a decay exponent
 
 
@@ -20,7 +22,7 @@ def compare_aftershocks(
     catalog: Catalog,
     *,
     mainshock: object,
-    mc: float,
+    mc: GivenMc = None,
     distances: Sequence[float] = (0, 5, 15, 50),
     lags: tuple[float, float] = (1.0, 100.0),
     before: float = 3652.5,
@@ -34,8 +36,10 @@ def compare_aftershocks(
     catalog : Catalog
         The real events. Each takes the stress of the cell that it lies in, whatever its depth.
     mainshock : id or instant
-    mc : float
+        The catalog's event that the slip model describes.
+    mc : float, McEstimate or str
         The smallest magnitude counted; the catalog should be complete there from the first lag on.
+        A method of `estimate_mc` is applied to the events within the `lags`.
     distances : sequence of float
         Edges of the bands, in km from the rupture, seen from above.
     lags : (float, float)
@@ -48,7 +52,8 @@ def compare_aftershocks(
     pandas.DataFrame
         For each band, and for the ``observed``, the ``predicted`` and the ``earlier`` events: their
         ``count``, the share where Coulomb stress rose (``positive``), and the ``exponent`` of their
-        decay. The earlier share is what the observed one would be if stress played no part.
+        decay. The earlier share is what the observed one would be if stress played no part. The
+        predicted count is what the model gives if its steady rate is the band's earlier one.
     """
     from scipy.spatial import KDTree
 
@@ -61,15 +66,23 @@ def compare_aftershocks(
     first, last = _checked_lags(lags, predicted)
     if edges.ndim != 1 or len(edges) < 2 or (np.diff(edges) <= 0).any():
         raise InputError(f"distances must be two or more rising edges, got {distances!r}")
-    zero = require_catalog(catalog)["t"].iloc[named_row(catalog, mainshock, "mainshock=")]
+    row = named_row(require_catalog(catalog), mainshock, "mainshock=")
+    zero, control = catalog["t"].iloc[row], checks.number("before", before, above=0)
+    if (observed_before := zero - catalog.start) < control:
+        warn(
+            f"the catalog begins only {observed_before:,.0f} days before the mainshock, so the earlier "
+            f"events are a poorer control than the {control:,.0f} days asked for"
+        )
+        control = observed_before
     if zero + last > catalog.end:
         raise InputError(
             f"the catalog ends {catalog.end - zero:g} days after the mainshock; shorten lags"
         )
+    mc = found_mc(mc, catalog, start=zero + first, end=zero + last)
     real = catalog.select(min_magnitude=checks.number("mc", mc))
     drawn = predicted.catalog.events.query("cell >= 0")
     lag, cell = real["t"].to_numpy() - zero, _cells_of(real, predicted)
-    earlier = (lag < 0) & (lag >= -checks.number("before", before, above=0))
+    earlier = (lag < 0) & (lag >= -control)
     drawn_lag = drawn["t"].to_numpy() - predicted.triggers["t"].iloc[0]
     groups = {
         "observed": (lag, cell, (lag >= first) & (lag <= last)),
@@ -85,6 +98,10 @@ def compare_aftershocks(
         KDTree(rupture.loc[rupture["slip"] > 0, ["x", "y"]]).query(predicted.cells[["x", "y"]])[0]
         / 1000
     )
+    if (own := _cells_of(take(catalog, np.array([row])), predicted)[0]) < 0 or gap[own] > _FAR:
+        raise InputError(
+            f"the mainshock is outside the grid or over {_FAR} km from the slip; are they one earthquake?"
+        )
     rows = {}
     for (near, far), (name, (t, cells, chosen)) in itertools.product(
         itertools.pairwise(edges), groups.items()
@@ -97,7 +114,10 @@ def compare_aftershocks(
             fit_exponent(t[chosen], np.zeros(count, int), first, last)[0] if decays else np.nan,
         )
     index = pd.MultiIndex.from_tuples(rows, names=["distance", "events"])
-    return pd.DataFrame(rows.values(), index, ["count", "positive", "exponent"])
+    table = pd.DataFrame(rows.values(), index, ["count", "positive", "exponent"], float)
+    steady = np.histogram(gap, edges)[0] * predicted.rate * 86400 * control
+    table.iloc[1::3, 0] *= table["count"].to_numpy()[2::3] / np.where(steady > 0, steady, np.nan)
+    return table
 
 
 def _checked_lags(lags: tuple[float, float], predicted: OffFault) -> tuple[float, float]:

@@ -26,9 +26,9 @@ from etaskit.comparison import _plotting
 from etaskit.comparison._matching import Experiment, curve, match
 from etaskit.etas import ETAS
 from etaskit.etas.internal import TEMPORAL, Observations, checked_values, fit_pooled, threshold_of
-from etaskit.magnitudes.internal import LN10, MagnitudeLaw, Threshold, rounding_of
+from etaskit.magnitudes.internal import LN10, GivenMc, MagnitudeLaw, Threshold, rounding_of
 from etaskit.sequences import Stack, stack
-from etaskit.sequences.internal import SIDES
+from etaskit.sequences.internal import SIDES, pooled_mc
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -78,7 +78,17 @@ class EnsembleFit(Displayed):
         return pd.Series({name: getattr(self.model, name) for name in TEMPORAL}, name="estimate")
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw both stacks (the paper's figs. 12 and 13)."""
+        """Draw both stacks (the paper's figs. 12 and 13).
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         return _plotting.stacks(
             {"Ensemble": self.observed, f"ETAS, by {self.target}": self.simulated}, ax
         )
@@ -98,7 +108,7 @@ class EnsembleFit(Displayed):
 def fit_etas_to_ensemble(
     catalogs: Any,
     *,
-    mc: float,
+    mc: GivenMc = None,
     target: str = "likelihood",
     fixed: Mapping[str, float] | None = None,
     before: float = 500.0,
@@ -117,8 +127,8 @@ def fit_etas_to_ensemble(
     ----------
     catalogs : list
         Of catalogs, runs or local catalogs.
-    mc : float
-        The smallest magnitude used.
+    mc : float, McEstimate or str
+        The smallest magnitude used. A method of `estimate_mc` is applied to all the catalogs together.
     target : {"likelihood", "foreshocks", "aftershocks", "both"}
         Maximise the likelihood of all the catalogs together; or match the stacked
         counts on one side of the mainshocks, or on both, by simulation.
@@ -132,13 +142,20 @@ def fit_etas_to_ensemble(
     simulations : int
         ETAS catalogs for each trial model.
     rng : int or numpy.random.Generator, optional
+        A seed, for a result that can be repeated.
     progress : bool
         Show a bar if the fit lasts over a second.
+
+    Returns
+    -------
+    EnsembleFit
     """
     sides = _TARGETS[checks.choice("target", target, _TARGETS)]
     if not isinstance(catalogs, list | tuple):
         raise InputError(f"catalogs must be a list, got {type(catalogs).__name__}")
     checks.number("before", before, above=0.01), checks.number("after", after, above=0.01)
+    catalogs = list(catalogs)
+    mc = pooled_mc(mc, catalogs)
     observed = stack(catalogs, before=before, after=after, min_magnitude=min_magnitude, mc=mc)
     members, random = [catalog_of(item) for item in catalogs], checks.generator(rng)
     threshold = Threshold(mc, None, rounding_of(observed.events["magnitude"].to_numpy()))

@@ -41,7 +41,17 @@ class EnsembleComparison(Displayed):
     scans: dict[Any, ForeshockScan]
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw the mean cumulative counts, and the rates before and after (figs. 10, 12 and 13)."""
+        """Draw the mean cumulative counts, and the rates before and after (figs. 10, 12 and 13).
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         return _plotting.stacks(self.stacks, ax)
 
     def _summary(self) -> Summary:
@@ -71,6 +81,10 @@ def compare_ensembles(
         For the scans.
     **stacking
         Keywords of `etaskit.sequences.stack`, such as ``mc=2.5``.
+
+    Returns
+    -------
+    EnsembleComparison
     """
     if not isinstance(ensembles, Mapping) or not ensembles:
         raise InputError("ensembles must be a dict, such as {'DFN': runs, 'ETAS': catalogs}")

@@ -25,6 +25,7 @@ from etaskit.comparison import _plotting
 from etaskit.comparison._held_out import held_out_gains
 from etaskit.comparison._nesting import ratio_test
 from etaskit.comparison._scoring import AnyFit, Scored
+from etaskit.comparison._typeset import Typeset
 from etaskit.etas import ETASFit
 from etaskit.etas.internal import Fit, TemporalSettings, fit_temporal
 from etaskit.sequences import OmoriFit, fit_omori
@@ -35,7 +36,7 @@ if TYPE_CHECKING:
 
 @storable("FitComparison")
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class FitComparison(Displayed):
+class FitComparison(Typeset, Displayed):
     """What `compare_fits` found.
 
     Attributes
@@ -55,8 +56,21 @@ class FitComparison(Displayed):
     cautions: tuple[str, ...]
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw each parameter with its 95% interval, the AIC differences and any gains."""
+        """Draw each parameter with its 95% interval, the AIC differences and any gains.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         return _plotting.fits(self.table, ax)
+
+    def _rows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return pd.DataFrame({"fit": list(map(str, self.table.index))}), self.table
 
     def _summary(self) -> Summary:
         facts = {
@@ -87,6 +101,10 @@ def compare_fits(
         A period of the fits' catalog that none of them scored. Each model is scored there, and
         its gain is in natural logarithms.
 
+    Returns
+    -------
+    FitComparison
+
     Examples
     --------
     >>> import etaskit as ek
@@ -115,10 +133,7 @@ def compare_fits(
     )
     table["group"] = _groups(list(named.values()))
     for name in ("aic", "bic"):
-        within = table.groupby("group")[name]
-        table[f"delta_{name}"] = (table[name] - within.transform("min")).where(
-            (within.transform("size") > 1) | (len(table) == 1)
-        )
+        table[f"delta_{name}"] = above_the_best(table, name)
     cautions = [f"{name}: {caution}" for name, fit in named.items() for caution in fit.cautions]
     if table["group"].nunique() > 1:
         cautions.insert(0, _why_apart(table))
@@ -134,6 +149,14 @@ def compare_fits(
     columns = ["simpler", "richer", "statistic", "freedom", "p_value"]
     return FitComparison(
         table=table, tests=pd.DataFrame(tests, columns=columns), cautions=tuple(cautions)
+    )
+
+
+def above_the_best(table: pd.DataFrame, criterion: str) -> pd.Series:
+    """Counted within each ``group``. A fit that is alone in its own has nothing to compare with."""
+    within = table.groupby("group")[criterion]
+    return (table[criterion] - within.transform("min")).where(
+        (within.transform("size") > 1) | (len(table) == 1)
     )
 
 

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -25,30 +26,51 @@ from etaskit._support.internal import (
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import keep_columns, require_catalog
 from etaskit.comparison import _plotting
-from etaskit.comparison._fits import row_of
+from etaskit.comparison._fits import above_the_best, row_of
+from etaskit.comparison._typeset import Typeset
 from etaskit.etas.internal import TemporalSettings, fit_temporal
+from etaskit.magnitudes.internal import MC_METHODS, GivenMc, found_mc
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_KEYS = ["catalog", "period", "variant", "mc"]
+
 
 @storable("FitGrid")
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class FitGrid(Displayed):
+class FitGrid(Typeset, Displayed):
     """A `table` with a row for each ``catalog``, ``period``, ``variant`` and ``mc``.
 
+    Fits of the same events share a ``group``, and ``delta_aic`` counts from the best of the group.
     A fit that could not be made has its ``reason``, and a doubtful one its ``cautions``.
     """
 
     table: pd.DataFrame
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw each parameter against mc."""
+        """Draw each parameter against mc.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         return _plotting.against_mc(self.table[self.table["reason"] == ""], ax)
+
+    def _rows(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        table = _ranked(self.table)  # grids saved by release 0.1 have no groups
+        varied = [key for key in _KEYS[:3] if table[key].nunique() > 1] or ["variant"]
+        table = table.sort_values("group", kind="stable") if "group" in table else table
+        return table[varied], table
 
     def _summary(self) -> Summary:
         shown = self.table.columns.intersection(
-            ["catalog", "period", "variant", "mc", "events", "mu", "A", "alpha", "c", "p", "aic"]
+            [*_KEYS, "events", "mu", "A", "alpha", "c", "p", "delta_aic"]
         )
         failed = int((self.table["reason"] != "").sum())
         return Summary(
@@ -62,7 +84,7 @@ class FitGrid(Displayed):
 def fit_etas_grid(
     catalogs: Catalog | Mapping[str, Catalog],
     *,
-    mc: float | Sequence[float],
+    mc: GivenMc | Sequence[GivenMc] = None,
     periods: Sequence[tuple[Any, Any]] = ((None, None),),
     variants: Mapping[str, Mapping[str, Any]] | None = None,
     n_jobs: int | None = None,
@@ -74,14 +96,30 @@ def fit_etas_grid(
     Parameters
     ----------
     catalogs : Catalog, or dict of them by name
-    mc : float or list
+        The events.
+    mc : float, McEstimate or str, or a list of them
+        A method of `estimate_mc` is applied to each catalog and period by itself.
     periods : list of (start, end)
+        Each is fitted by itself; None stands for the catalog's own end.
     variants : dict, optional
         Keywords of `fit_etas` by name, as in ``{"free": {}, "alpha=2": {"fixed": {"alpha": 2}}}``.
     n_jobs : int, optional
+        How many cores to use; by default all.
     checkpoint : path, optional
         A folder for finished pieces. The same call then resumes from it.
     progress : bool
+        Show a bar during long work.
+
+    Returns
+    -------
+    FitGrid
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> grid = ek.fit_etas_grid(ek.datasets.example(), mc=[2, 2.5])
+    >>> grid.table["alpha"].round(1).tolist()
+    [2.0, 2.0]
     """
     named = catalogs if isinstance(catalogs, Mapping) else {"catalog": catalogs}
     variants = {"free": {}} if variants is None else checks.instance("variants", variants, Mapping)
@@ -93,11 +131,12 @@ def fit_etas_grid(
             )
     if np.shape(np.asarray(periods, dtype=object))[1:] != (2,):
         raise InputError(f"periods must be a list of (start, end) pairs, got {periods!r}")
-    thresholds = checks.array("mc", mc).ravel().tolist()
     light = {
         name: keep_columns(require_catalog(c), "t", "time", "magnitude")
         for name, c in named.items()
     }
+    given = list(mc) if isinstance(mc, Iterable) and not isinstance(mc, str) else [mc]
+    thresholds = [_checked_mc(each, light) for each in given]
     cells = list(itertools.product(light, map(tuple, periods), variants, thresholds))
     if not cells:
         raise InputError("the grid is empty; give at least one catalog, mc, period and variant")
@@ -112,7 +151,7 @@ def fit_etas_grid(
             "catalog": c,
             "period": f"{'start' if p[0] is None else p[0]} to {'end' if p[1] is None else p[1]}",
             "variant": v,
-            "mc": m,
+            "mc": math.nan if isinstance(m, str) else m,
         }
         for c, p, v, m in cells
     ]
@@ -121,13 +160,27 @@ def fit_etas_grid(
         warn(
             f"{len(failed)} of {len(table)} fits failed (the first: {failed.iloc[0]}); see the reason column"
         )
-    return FitGrid(table=table)
+    return FitGrid(table=_ranked(table))
 
 
-def _fit_cell(task: tuple[Catalog, tuple[Any, ...], Record, float]) -> Record:
+def _fit_cell(task: tuple[Catalog, tuple[Any, ...], Record, float | str]) -> Record:
     catalog, (start, end), keywords, mc = task
     try:
         fit = fit_temporal(catalog, mc, TemporalSettings.among(keywords), start=start, end=end)
     except EtaskitError as error:
         return {"cautions": "", "reason": str(error)}
     return row_of(fit) | {"cautions": "; ".join(fit.cautions), "reason": ""}
+
+
+def _checked_mc(mc: GivenMc, catalogs: Mapping[str, Catalog]) -> float | str:
+    if isinstance(mc, str):
+        return checks.choice("mc", mc, MC_METHODS)
+    return checks.number("mc", found_mc(mc, next(iter(catalogs.values()))) if catalogs else 0)
+
+
+def _ranked(table: pd.DataFrame) -> pd.DataFrame:
+    if "aic" not in table:
+        return table
+    same = table.groupby(["catalog", "start", "end", "mc", "events"], sort=False)
+    table = table.assign(group=same.ngroup())
+    return table.assign(delta_aic=above_the_best(table, "aic"))

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from etaskit._support.internal import colour, literal, panels
+from etaskit._support.internal import PAGE, colour, line_style, literal, panels, shared_legend
 from etaskit.etas.internal import LABELS
 from etaskit.sequences import Stack
 from etaskit.sequences.internal import MARKERS, binned_rate, mean_curve
@@ -18,16 +18,19 @@ if TYPE_CHECKING:
 
 def stacks(named: Mapping[Any, Stack], ax: Any) -> list[Axes]:
     """Mean cumulative counts, then foreshock rates, then aftershock rates."""
-    grid = panels(ax, 1, 3, (13, 4.2))
+    grid = panels(ax, 1, 3, (PAGE, 3.3 + 0.07 * len(named)))
     grid[2].sharey(grid[1])
     for index, (name, stack) in enumerate(named.items()):
-        mean_curve(stack.cumulative(), grid[0], colour(index), literal(name))
-        rates, table = stack.rates(), stack.table
-        for panel, (side, marker) in zip(grid[1:], MARKERS.items(), strict=True):
-            panel.set_title(side.capitalize(), fontsize=10)
-            if side in table.index:
-                label = f"{literal(name)}, p = {table.loc[side, 'exponent']:.2f}"
-                binned_rate(rates[rates["side"] == side], panel, marker + "-", colour(index), label)
+        rates, style = stack.rates(), line_style(index)
+        exponents = " and ".join(f"{value:.2f}" for value in stack.table["exponent"])
+        mean_curve(stack.cumulative(), grid[0], f"{literal(name)}, p = {exponents}", **style)
+        for panel, side in zip(grid[1:], MARKERS, strict=True):
+            panel.set_title(side.capitalize(), fontsize=10, loc="left")
+            if side in stack.table.index:
+                binned_rate(
+                    rates[rates["side"] == side], panel, "", **line_style(index, marked=True)
+                )
+    shared_legend(grid, grid[0])
     return grid
 
 
@@ -40,7 +43,7 @@ def fits(table: pd.DataFrame, ax: Any) -> list[Axes]:
         ax,
         -(-len(names) // 4),
         4,
-        (12, -(-len(names) // 4) * (1.2 + 0.35 * len(table))),
+        (PAGE, -(-len(names) // 4) * (1.0 + 0.25 * len(table))),
         sharey=True,
     )
     for panel, name in zip(grid, names, strict=False):
@@ -54,27 +57,27 @@ def fits(table: pd.DataFrame, ax: Any) -> list[Axes]:
         )
         panel.set_yticks(range(len(table)), [literal(label) for label in table.index])
         panel.set(xlabel=(LABELS | extras).get(name, name), ylim=(len(table) - 0.5, -0.5))
-        panel.locator_params(axis="x", nbins=4)
+        panel.locator_params(axis="x", nbins=3)
         panel.grid(axis="y", color="0.9")
     for spare in grid[len(names) :]:
-        spare.set_axis_off()
+        spare.set_visible(False)
     return grid[: len(names)]
 
 
 def against_mc(table: pd.DataFrame, ax: Any) -> list[Axes]:
     """Each parameter against mc, with a line for each catalog, period and variant."""
-    grid, keys = panels(ax, 2, 3, (12, 6.5), sharex=True), ["catalog", "period", "variant"]
+    grid, keys = panels(ax, 2, 3, (PAGE, 5.6), sharex=True), ["catalog", "period", "variant"]
     varied = [key for key in keys if table[key].nunique() > 1] or ["variant"]
     for panel, name in zip(grid, ("mu", "A", "alpha", "c", "p", "branching_ratio"), strict=True):
         for index, (key, rows) in enumerate(table.sort_values("mc").groupby(varied, sort=False)):
             label, error = literal(", ".join(map(str, key))), 1.96 * rows.get(f"{name}_stderr", 0)
             panel.errorbar(
-                rows["mc"], rows[name], error, fmt="o-", ms=4, color=colour(index), label=label
+                rows["mc"], rows[name], error, **line_style(index, marked=True), label=label
             )
         panel.set(
-            xlabel="Mc",
+            xlabel="Mc" * (panel in grid[3:]),
             ylabel=LABELS.get(name, name),
-            yscale="log" if name in ("mu", "c") else "linear",
+            yscale="log" if table[name].max() > 30 * table[name].min() > 0 else "linear",
         )
-    grid[0].legend(frameon=False, fontsize=9)
+    shared_legend(grid, grid[0])
     return grid

@@ -26,6 +26,15 @@ def moutote2021(*, progress: bool = True) -> list[LocalCatalog]:
     its ``model`` is the authors' fit with alpha free. The files (14 MB, Apache-2.0) derive from
     the QTM catalog of Ross et al. (2019). They are read from ``$ETASKIT_DATA/moutote2021`` if
     they are there, and otherwise downloaded once.
+
+    Parameters
+    ----------
+    progress : bool
+        Show a bar during long work.
+
+    Returns
+    -------
+    list of LocalCatalog
     """
     files = checksums()
     local_catalogs = []

@@ -21,6 +21,10 @@ def qtm(*, threshold: float = 12, progress: bool = True) -> Catalog:
         that Moutote et al. (2021) used; 9.5 gives 1.8 million, with bursts of false detections.
     progress : bool
         Show a bar while downloading.
+
+    Returns
+    -------
+    Catalog
     """
     if threshold not in (12, 9.5):
         raise InputError(f"threshold must be 12 or 9.5, got {threshold!r}")

@@ -30,7 +30,17 @@ class DeclusteringComparison(Displayed):
     results: dict[str, Declustering]
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw each method's cumulative count of background events."""
+        """Draw each method's cumulative count of background events.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         events = next(iter(self.results.values())).source.events
         return _plotting.cumulative(
             events, {k: v.is_background for k, v in self.results.items()}, ax
@@ -55,11 +65,24 @@ def compare_declustering(
     Parameters
     ----------
     catalog : Catalog
+        The events.
     methods : list or dict
         Names of methods, by default all; or keywords of `decluster`, under names of your choice.
     rng : int or numpy.random.Generator, optional
         For the stochastic method.
     progress : bool
+        Show a bar during long work.
+
+    Returns
+    -------
+    DeclusteringComparison
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> catalog = ek.datasets.example().select(min_magnitude=3)
+    >>> ek.compare_declustering(catalog, methods=["gardner-knopoff", "reasenberg"]).table.index.tolist()
+    ['gardner-knopoff', 'reasenberg']
     """
     if isinstance(methods, str) or not methods:
         raise InputError(f"methods must be a list of names or a dict of keywords, got {methods!r}")

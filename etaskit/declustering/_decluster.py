@@ -52,6 +52,12 @@ def decluster(
             ``fit=``, an ETAS fit or model (by default a temporal fit to all events), and ``rng=``.
     progress : bool
         Show a bar if the work lasts over a second.
+    **options
+        The method's own settings, as listed above.
+
+    Returns
+    -------
+    Declustering
 
     Examples
     --------

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -81,7 +81,17 @@ class Declustering(Displayed):
         return main.join(groups).sort_index().query("events > 1")
 
     def sample(self, *, rng: Seed = None) -> Declustering:
-        """Another draw of the background and the family trees, after a stochastic declustering."""
+        """Another draw of the background and the family trees, after a stochastic declustering.
+
+        Parameters
+        ----------
+        rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
+
+        Returns
+        -------
+        Declustering
+        """
         if self.method != "stochastic":
             raise InputError(f"only the stochastic method has other draws; this is {self.method!r}")
         labels = by_etas(self.source, False, fit=self.settings["fit"], rng=rng)
@@ -92,17 +102,35 @@ class Declustering(Displayed):
 
         One is Kolmogorov-Smirnov's, for a steady rate. The other's statistic is the variance of
         counts over their mean, in intervals that hold five events on average.
+
+        Returns
+        -------
+        pandas.DataFrame
         """
         return poisson_tests(
             self.source["t"].to_numpy()[self.is_background], self.source.start, self.source.end
         )
 
-    def plot(self, ax: Axes | None = None, *, kind: str = "cumulative") -> Axes:
-        """Draw the ``"cumulative"`` counts, a ``"map"``, or nearest neighbours' ``"proximity"``."""
+    def plot(self, ax: Axes | None = None, *, kind: str = "cumulative", faults: Any = None) -> Axes:
+        """Draw the ``"cumulative"`` counts, a ``"map"``, or nearest neighbours' ``"proximity"``.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+        kind : str
+            Which of these to draw.
+        faults : path, FaultSystem or list of arrays, optional
+            Fault traces for a map: GeoJSON, a GeoDataFrame, or rows of longitude and latitude.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         if checks.choice("kind", kind, ("cumulative", "map", "proximity")) == "cumulative":
             return _plotting.cumulative(self.source.events, {"Background": self.is_background}, ax)
         if kind == "map":
-            return _plotting.epicentres(self.source.events, self.is_background, ax)
+            return _plotting.epicentres(self.source.events, self.is_background, ax, faults)
         if "log10_proximity" not in self.table:
             raise InputError("kind='proximity' needs method='nearest-neighbour'")
         return _plotting.proximity(self.table.dropna(), self.settings["threshold"], ax)

@@ -75,6 +75,7 @@ def forecast(
     Parameters
     ----------
     fit : ETASFit, SpaceTimeFit, or either's model
+        The model that makes the forecast.
     duration : float
         Days ahead.
     catalog : Catalog, optional
@@ -83,6 +84,7 @@ def forecast(
         Forecast from this instant, knowing the events up to it and at it. By default, the end of
         the catalog. Any time between that end and a later start is simulated, with a warning.
     simulations : int
+        How many catalogs to simulate.
     b_value, max_magnitude : float
         Of future magnitudes. The b-value is by default the model's, or else the history's.
     uncertainty : bool or ParameterSamples
@@ -94,8 +96,23 @@ def forecast(
     keep_events : bool, optional
         Keep every simulated event, not just counts. The default is to for a space-time model.
     rng : int or numpy.random.Generator, optional
+        A seed, for a result that can be repeated.
     n_jobs : int, optional
+        How many cores to use; by default all.
     progress : bool
+        Show a bar during long work.
+
+    Returns
+    -------
+    Forecast
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> fit = ek.fit_etas(ek.datasets.example(), mc=3)
+    >>> month = ek.forecast(fit, 30, simulations=1000, max_magnitude=7, rng=0)
+    >>> month.table.index.tolist()  # the days ahead
+    [1.0, 7.0, 30.0]
     """
     model = model_of(fit)
     catalog = require_catalog(fit.catalog if catalog is None and isinstance(fit, Fit) else catalog)

@@ -8,9 +8,20 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import BLUE, GREY, RED, SKY, Floats, Integers, axes, panels
+from etaskit._support.internal import (
+    BLUE,
+    COLUMN,
+    PAGE,
+    RED,
+    SKY,
+    Floats,
+    Integers,
+    axes,
+    legend,
+    panels,
+)
 from etaskit.catalog import Region
-from etaskit.catalog.internal import map_axes, outline, wrap
+from etaskit.catalog.internal import BaseMap, map_events
 from etaskit.etas.internal import Raster, Surface
 
 if TYPE_CHECKING:
@@ -41,7 +52,7 @@ def fan(
         xlim=(0, lags[-1]),
         ylim=(0, None),
     )
-    ax.legend(loc="upper left", frameon=False)
+    legend(ax)
     return ax
 
 
@@ -52,12 +63,13 @@ def rate_map(
     seen: pd.DataFrame | None,
     title: str,
     ax: Axes | None,
+    faults: Any,
 ) -> Axes:
     """The simulated events' mean density, smoothed the more widely where they are fewer."""
     from matplotlib.colors import LogNorm
     from scipy.ndimage import gaussian_filter
 
-    ax, surface = axes(ax, (6, 5.5)), Surface(region)
+    base, surface = BaseMap.of_region(ax, region, faults), Surface(region)
     raster = Raster(surface, 200)
     counts = surface.histogram(events[list(surface.names)].to_numpy().T, raster.edges)
     smooth, inside, left = np.zeros_like(counts), raster.area / raster.area.max(), counts
@@ -68,37 +80,25 @@ def rate_map(
         smooth, left = smooth + blur(now / np.maximum(blur(inside), 0.1)), left - now
     rate = np.ma.masked_where(raster.area == 0, smooth / (runs * raster.area.max()))
     top = max(float(rate.max()), 1e-12)
-    mesh = ax.pcolormesh(
-        *raster.edges,
-        rate.clip(min=top / 1e4).T,
+    base.field(
+        raster.edges,
+        rate.clip(min=top / 1e4),
+        "Expected events per km²",
+        "min",
         norm=LogNorm(top / 1e4, top),
         cmap="YlOrRd",
-        rasterized=True,
     )
-    ax.figure.colorbar(mesh, ax=ax, label="Expected events per km²", shrink=0.8)
-    ring = outline(region)
-    map_axes(pd.DataFrame(dict(zip(surface.names, ring, strict=True))), ax)
-    ax.plot(*ring, color=GREY, lw=0.8)
     if seen is not None:
-        east, north = (seen[name].to_numpy() for name in surface.names)
-        ax.plot(
-            wrap(east, raster.edges[0].mean()) if surface.geographic else east,
-            north,
-            ".",
-            color="black",
-            ms=3,
-            mew=0,
-            label="Observed",
-        )
-        ax.legend(loc="upper right", framealpha=1)
-    ax.set_title(title, fontsize=10)
-    return ax
+        map_events(base, seen, {"Observed": (np.ones(len(seen), bool), "#222222")}, 7)
+    return base.key(title)
 
 
 def replay(table: pd.DataFrame, ax: Any) -> list[Axes]:
     """A panel for each model. Counts of 0 are drawn at a half."""
     models = table.groupby("model", sort=False)
-    grid = panels(ax, 1, len(models), (9, 4.5), sharex=True, sharey=True)
+    grid = panels(
+        ax, 1, len(models), (COLUMN if len(models) == 1 else PAGE, 4.2), sharex=True, sharey=True
+    )
     top = 2 * max(table[["observed", "high"]].to_numpy().max(), 1)
     for each, (name, rows) in zip(grid, models, strict=True):
         for hit, colour, label in ((True, BLUE, "Covered"), (False, RED, "Missed")):
@@ -123,8 +123,7 @@ def replay(table: pd.DataFrame, ax: Any) -> list[Axes]:
             xlim=(0.4, top),
             ylim=(0.4, top),
             xlabel="Observed",
-            title=name,
         )
-        each.legend(loc="upper left", frameon=False)
+        legend(each, str(name))
     grid[0].set_ylabel("Forecast: median and 95% range")
     return grid

@@ -46,6 +46,7 @@ from etaskit.forecasting._forecast import forecast
 from etaskit.forecasting._frame import circle_about, median_and_range
 from etaskit.forecasting._result import Forecast
 from etaskit.forecasting.aftershocks._forecast import forecast_aftershocks
+from etaskit.magnitudes.internal import GivenMc, found_mc
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -90,7 +91,17 @@ class Replay(Displayed):
         )
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw each model's medians and ranges against the outcomes."""
+        """Draw each model's medians and ranges against the outcomes.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         return _plotting.replay(self.table, ax)
 
     def _summary(self) -> Summary:
@@ -101,7 +112,7 @@ class Replay(Displayed):
 def replay_forecasts(
     catalog: Catalog,
     *,
-    mc: float,
+    mc: GivenMc = None,
     start: Instant | None = None,
     end: Instant | None = None,
     duration: float = 7.0,
@@ -126,7 +137,9 @@ def replay_forecasts(
     Parameters
     ----------
     catalog : Catalog
-    mc : float
+        The events.
+    mc : float, McEstimate or str
+        The magnitude of completeness. A method of `estimate_mc` is applied to the whole catalog.
     start, end : days or dates, optional
         The period in which the mainshocks, or the regular forecasts, lie.
     duration : float
@@ -144,14 +157,23 @@ def replay_forecasts(
     every : float, optional
         Days between regular forecasts, which need a `fit`.
     simulations, rng, n_jobs, progress
+        The runs for each forecast, a seed, the number of cores, and whether to show a bar.
 
     Returns
     -------
     Replay
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> catalog = ek.datasets.example()
+    >>> replay = ek.replay_forecasts(catalog, mc=3, min_magnitude=7, after=[1], simulations=200, rng=0)
+    >>> len(replay.table)  # one forecast, by ETAS and by the baseline
+    2
     """
     period, cautions = observed_period(catalog, start, end)
     days, random = checks.number("duration", duration, above=0), checks.generator(rng)
-    mc, regime = checks.number("mc", mc), checked_regime(regime)
+    mc, regime = checks.number("mc", found_mc(mc, catalog)), checked_regime(regime)
     runs = checks.count("simulations", simulations, at_least=40, at_most=10**6)
     if every is None:
         lags, reach = checks.array("after", after).ravel(), checks.number("radius", radius, above=0)

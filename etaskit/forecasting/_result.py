@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -172,6 +172,10 @@ class Forecast(Displayed):
         rounded : bool
             Go by the magnitude as the catalog would list it. With rounding to 0.1, an M5.96 then
             counts as an M6.
+
+        Returns
+        -------
+        pandas.DataFrame
         """
         law = self._law
         whole = np.arange(math.ceil(self.model.mc), math.ceil(min(self.max_magnitude, 10)))
@@ -265,6 +269,15 @@ class Forecast(Displayed):
         ``p_too_few`` is the share of runs with at least the ``observed`` count, so it is low if
         the forecast was too low; ``p_too_many`` is the share with at most that (CSEP's N-test).
         If the model misses events, both counts are of recorded ones.
+
+        Parameters
+        ----------
+        catalog : Catalog
+            The events.
+
+        Returns
+        -------
+        pandas.DataFrame
         """
         observed = self._observed(catalog)
         observed = observed[observed.index.isin(self.horizons)].rename_axis("days")
@@ -292,6 +305,13 @@ class Forecast(Displayed):
 
         A forecast with no longitude and latitude puts every event at 0 N, 0 E. That serves the number
         and magnitude tests, and no other.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        cell_size : float, optional
+            The side of a grid's cells, in degrees.
         """
         if self.events is None:
             raise InputError("CSEP needs the simulated events; forecast with keep_events=True")
@@ -305,7 +325,19 @@ class Forecast(Displayed):
             write_grid(self.events, runs, region, self._law, size, path)
 
     def plot(self, ax: Axes | None = None, *, observed: Catalog | None = None) -> Axes:
-        """Draw the fan of cumulative counts; with what was `observed`, the fan is of recorded events."""
+        """Draw the fan of cumulative counts; with what was `observed`, the fan is of recorded events.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+        observed : Catalog, optional
+            What really happened.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         return _plotting.fan(
             self.lags,
             self.counts if observed is None else self._recordable,
@@ -317,12 +349,32 @@ class Forecast(Displayed):
         )
 
     def plot_map(
-        self, ax: Axes | None = None, *, days: float | None = None, observed: Catalog | None = None
+        self,
+        ax: Axes | None = None,
+        *,
+        days: float | None = None,
+        observed: Catalog | None = None,
+        faults: Any = None,
     ) -> Axes:
         """Draw the expected number of events in each km2 within `days`, by default the whole duration.
 
         It needs events with places: from a space-time model, or from `forecast_aftershocks` with
         ``keep_events=True``. The events that were `observed` in that time are drawn on top.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+        days : float, optional
+            How far ahead to count.
+        observed : Catalog, optional
+            What really happened.
+        faults : path, FaultSystem or list of arrays, optional
+            Fault traces for a map: GeoJSON, a GeoDataFrame, or rows of longitude and latitude.
+
+        Returns
+        -------
+        matplotlib axes
         """
         region = self.region or self.model.region
         if self.events is None or region is None:
@@ -347,6 +399,7 @@ class Forecast(Displayed):
             seen,
             title,
             ax,
+            faults,
         )
 
     @property

@@ -26,6 +26,7 @@ from etaskit.foreshocks.report._content import Report
 from etaskit.foreshocks.report._page import write_report
 from etaskit.foreshocks.selection._local import LocalCatalog
 from etaskit.foreshocks.testing._findings import Findings
+from etaskit.foreshocks.testing._plotting import mainshock_map
 from etaskit.foreshocks.testing._rivals import RIVALS
 from etaskit.foreshocks.testing._roc import ROC
 from etaskit.foreshocks.testing._settings import ScanSettings
@@ -87,7 +88,17 @@ class ForeshockScan(Displayed):
     inputs: tuple[str, ...] = ()
 
     def roc(self, *, exclude: Iterable[str] = ()) -> ROC:
-        """The ROC curve of each window's largest p-value, without the mainshocks in `exclude`."""
+        """The ROC curve of each window's largest p-value, without the mainshocks in `exclude`.
+
+        Parameters
+        ----------
+        exclude : list of ids
+            Mainshocks to leave out.
+
+        Returns
+        -------
+        ROC
+        """
         return findings_of(self).roc([exclude] if isinstance(exclude, str | int) else exclude)
 
     def calibrate(
@@ -113,6 +124,10 @@ class ForeshockScan(Displayed):
             The false-discovery rate.
         rng, n_jobs, checkpoint, progress
             To resume from a `checkpoint` folder, give the same integer `rng`.
+
+        Returns
+        -------
+        Calibration
         """
         workers = Workers(n_jobs=n_jobs, progress=progress, checkpoint=checkpoint)
         null = findings_of(null) if isinstance(null, ForeshockScan) else null
@@ -135,6 +150,11 @@ class ForeshockScan(Displayed):
         min_magnitude : float, optional
             Of a placebo; by default one unit below the scan's ``min_magnitude``.
         n_jobs, progress
+            The number of cores, and whether to show a bar.
+
+        Returns
+        -------
+        Placebo
         """
         found = placebo(findings_of(self), min_magnitude, Workers(n_jobs=n_jobs, progress=progress))
         if found is None:
@@ -154,6 +174,19 @@ class ForeshockScan(Displayed):
         progress: bool = True,
     ) -> pd.DataFrame:
         """Say what each anomaly is like, or the foreshock window of each of these `mainshocks`.
+
+        Parameters
+        ----------
+        mainshocks : list of ids, optional
+            By default, the anomalous ones.
+        simulations : int
+            How many catalogs to simulate.
+        rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
+        n_jobs : int, optional
+            How many cores to use; by default all.
+        progress : bool
+            Show a bar during long work.
 
         Returns
         -------
@@ -211,6 +244,11 @@ class ForeshockScan(Displayed):
         draws : int
             Of the parameters, from each fit's covariance.
         rng, n_jobs, progress
+            A seed, the number of cores, and whether to show a bar.
+
+        Returns
+        -------
+        Sensitivity
         """
         findings = findings_of(self)
         if box_sizes is None:
@@ -232,12 +270,37 @@ class ForeshockScan(Displayed):
 
         ``events`` is the number of planted background events, which trigger others; it is infinite
         beyond 2,048. ``rate`` is that a day, and ``false_alarms`` the chance of an alarm with none.
+
+        Parameters
+        ----------
+        power : float
+            The chance of an alarm that is asked for.
+        simulations : int
+            How many catalogs to simulate.
+        rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
+        n_jobs : int, optional
+            How many cores to use; by default all.
+        progress : bool
+            Show a bar during long work.
+
+        Returns
+        -------
+        pandas.DataFrame
         """
         workers = Workers(n_jobs=n_jobs, progress=progress)
         return detectable_transients(findings_of(self), power, simulations, rng, workers)
 
     def write_report(self, path: PathLike, *, calibration: Calibration | None = None) -> None:
-        """Write one self-contained HTML page, with figures for the 200 lowest p-values."""
+        """Write one self-contained HTML page, with figures for the 200 lowest p-values.
+
+        Parameters
+        ----------
+        path : path
+            The file to write.
+        calibration : Calibration, optional
+            This scan's, from `calibrate`, to be reported too.
+        """
         if calibration is not None:
             checks.instance("calibration", calibration, Calibration)
         write_report(Report.of(findings_of(self), calibration, Workers()), path)
@@ -247,15 +310,53 @@ class ForeshockScan(Displayed):
 
         These are figs. 1 and 2 of Moutote et al. (2021). A mainshock's own figure also has a map of
         its box and the outside triggers, which is not among the axes returned.
+
+        Parameters
+        ----------
+        mainshock_id : str, optional
+            A label of the table's index.
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
         """
         if mainshock_id is None:
             return findings_of(self).plot_overview(ax)
         return findings_of(self).plot_sequence(mainshock_id, ax)
 
+    def plot_map(self, ax: Axes | None = None, *, faults: Any = None) -> Axes:
+        """Draw the mainshocks on a map. A diamond marks each anomalous one.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+        faults : path, FaultSystem or list of arrays, optional
+            Fault traces for a map: GeoJSON, a GeoDataFrame, or rows of longitude and latitude.
+
+        Returns
+        -------
+        matplotlib axes
+        """
+        return mainshock_map(self.table, ax, faults)
+
     def plot_background(self, mainshock_id: str | None = None, ax: Any = None) -> list[Axes]:
         """Draw one mainshock's counts after declustering, or with no id how all of them rank.
 
         These are figs. 3a to 3c, and 3d, of Moutote et al. (2021).
+
+        Parameters
+        ----------
+        mainshock_id : str, optional
+            A label of the table's index.
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
         """
         return findings_of(self).plot_background(mainshock_id, ax)
 

@@ -13,6 +13,7 @@ from etaskit.foreshocks.selection._rule import MainshockRule
 from etaskit.foreshocks.selection._select import mainshocks_of, why_none
 from etaskit.foreshocks.testing._findings import run_scan
 from etaskit.foreshocks.testing._settings import ScanSettings
+from etaskit.magnitudes import McEstimate
 
 
 def scan_foreshocks(
@@ -27,7 +28,7 @@ def scan_foreshocks(
     end: Instant | None = None,
     mainshocks: Sequence[object] | None = None,
     outside_triggers: bool = True,
-    mc: float | str | Mapping[str, float] | None = None,
+    mc: float | str | McEstimate | Mapping[str, float] | None = None,
     fixed_alpha: Sequence[float | None] = (None, 2.0),
     method: str = "mle",
     incompleteness: bool = False,
@@ -59,7 +60,7 @@ def scan_foreshocks(
         Test just these events, whatever the selection rule says of them.
     outside_triggers : bool
         Let the events around each box trigger inside it. False gives the paper's test.
-    mc : float, str or dict, optional
+    mc : float, McEstimate, str or dict, optional
         One completeness magnitude for all, a method of `estimate_mc`, or values by mainshock id.
         ``"steady"`` starts from maximum curvature, and raises Mc until detection does not change
         with time. By default a local catalog's own is used. Failing that, it is ``"steady"`` for
@@ -98,6 +99,13 @@ def scan_foreshocks(
     -------
     ForeshockScan
         A mainshock that cannot be analysed keeps its row, with the reason.
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> scan = ek.scan_foreshocks(ek.datasets.example(), mc=2, mainshocks=["2005-03-10", "2012-06-15"])
+    >>> scan.table["anomalous"].tolist()  # only the first follows a swarm
+    [True, False]
     """
     arguments = dict(locals())
     rule, settings = MainshockRule.among(arguments), ScanSettings.among(arguments)

@@ -12,14 +12,16 @@ from etaskit._support.internal import (
     BLUE,
     GREY,
     ORANGE,
+    PAGE,
     Displayed,
     Record,
     Summary,
+    legend,
     panels,
     storable,
 )
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import axis_of
+from etaskit.catalog.internal import axis_of, label_time_axis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -61,8 +63,18 @@ class WindowScan(Displayed):
         return pd.Series(self._latest, dtype=object, name="latest")
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw the windows' p-values above the magnitudes, with the episodes shaded."""
-        top, bottom = panels(ax, 2, 1, (9, 5), sharex=True)
+        """Draw the windows' p-values above the magnitudes, with the episodes shaded.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
+        top, bottom = panels(ax, 2, 1, (PAGE, 4.6), sharex=True)
         table, clock = self.table, "time" if "time" in self.table else "t"
         top.plot(table[clock], table["log10_p"], color=BLUE, lw=0.8)
         top.axhline(
@@ -73,9 +85,11 @@ class WindowScan(Displayed):
             label=f"p = {self.settings['threshold']:g}",
         )
         top.set(ylabel="log10 p", ylim=(np.clip(1.2 * table["log10_p"].min(), -30, -5), 0.2))
-        times = axis_of(self.catalog).timeline(self.catalog["t"].to_numpy())[clock]
+        times = label_time_axis(
+            axis_of(self.catalog).timeline(self.catalog["t"].to_numpy()), bottom
+        )
         bottom.plot(times, self.catalog["magnitude"], ".", color=GREY, ms=3, mew=0, rasterized=True)
-        bottom.set(xlabel="Time (UTC)" if clock == "time" else "Days", ylabel="Magnitude")
+        bottom.set_ylabel("Magnitude")
         for index, (start, end) in enumerate(
             zip(self.episodes["start"], self.episodes["end"], strict=True)
         ):
@@ -83,7 +97,7 @@ class WindowScan(Displayed):
                 each.axvspan(
                     start, end, color=ORANGE, alpha=0.4, lw=0, label=None if index else "Episodes"
                 )
-        top.legend(loc="lower left", frameon=False, fontsize=9)
+        legend(top)
         return [top, bottom]
 
     def _summary(self) -> Summary:

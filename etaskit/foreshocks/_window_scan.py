@@ -40,6 +40,7 @@ from etaskit.foreshocks.testing._settings import ScanSettings
 from etaskit.foreshocks.testing._site import Site
 from etaskit.foreshocks.validation._description import onset
 from etaskit.foreshocks.validation._null import Null, Simulator
+from etaskit.magnitudes.internal import GivenMc
 
 _NOW = 1e-9  # days; a window leaves out its end, but the latest must hold the last event
 
@@ -48,7 +49,7 @@ def scan_windows(
     catalog: Catalog,
     *,
     region: Region | None = None,
-    mc: float | str | None = None,
+    mc: GivenMc = None,
     end: Instant | None = None,
     outside_triggers: bool = True,
     fixed_alpha: Sequence[float | None] = (None, 2.0),
@@ -71,7 +72,7 @@ def scan_windows(
         Best with the events around the region too, since they trigger inside it.
     region : Region, optional
         By default the whole catalog is one place.
-    mc : float or str, optional
+    mc : float, McEstimate or str, optional
         The magnitude of completeness, or a method to find it. By default it is ``"steady"``; see
         `scan_foreshocks`.
     end : days or date, optional
@@ -84,10 +85,19 @@ def scan_windows(
     simulations : int
         Of the whole catalog, to find that chance.
     rng, n_jobs, progress
+        A seed, the number of cores, and whether to show a bar.
 
     Returns
     -------
     WindowScan
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> place = ek.Box(longitude=-116, latitude=33.7, width=20)
+    >>> windows = ek.scan_windows(ek.datasets.example(), region=place, mc=2, simulations=100, rng=0)
+    >>> windows.episodes["end"].dt.year.tolist()
+    [2015]
     """
     settings, workers = ScanSettings.among(locals()), Workers.among(locals())
     level = checks.number("level", level, above=0, at_most=1)

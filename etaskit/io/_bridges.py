@@ -14,7 +14,17 @@ _PLACE = ("latitude", "longitude", "depth", "magnitude")
 
 
 def from_pycsep(events: Any) -> Catalog:
-    """A catalog of the events in a pyCSEP `CSEPCatalog`."""
+    """A catalog of the events in a pyCSEP `CSEPCatalog`.
+
+    Parameters
+    ----------
+    events : catalog of that package
+        The events to convert.
+
+    Returns
+    -------
+    Catalog
+    """
     records = getattr(events, "catalog", None)
     if "origin_time" not in (getattr(getattr(records, "dtype", None), "names", None) or ()):
         raise InputError(f"events must be a pyCSEP catalog, got {type(events).__name__}")
@@ -27,7 +37,17 @@ def from_pycsep(events: Any) -> Catalog:
 
 
 def to_pycsep(catalog: Catalog) -> Any:
-    """A pyCSEP `CSEPCatalog`, whose times are rounded to the millisecond."""
+    """A pyCSEP `CSEPCatalog`, whose times are rounded to the millisecond.
+
+    Parameters
+    ----------
+    catalog : Catalog
+        The events.
+
+    Returns
+    -------
+    CSEPCatalog
+    """
     kind = require("csep.core.catalogs", package="pycsep").CSEPCatalog
     events = located_events(catalog, "pyCSEP")
     records = np.zeros(len(events), kind.dtype)
@@ -39,7 +59,17 @@ def to_pycsep(catalog: Catalog) -> Any:
 
 
 def from_seismostats(events: Any) -> Catalog:
-    """A catalog of the events in a `seismostats.Catalog`, with its window if it has one."""
+    """A catalog of the events in a `seismostats.Catalog`, with its window if it has one.
+
+    Parameters
+    ----------
+    events : catalog of that package
+        The events to convert.
+
+    Returns
+    -------
+    Catalog
+    """
     if not isinstance(events, pd.DataFrame):
         raise InputError(f"events must be a seismostats.Catalog, got {type(events).__name__}")
     table = pd.DataFrame(events)
@@ -51,7 +81,17 @@ def from_seismostats(events: Any) -> Catalog:
 
 
 def to_seismostats(catalog: Catalog) -> Any:
-    """A `seismostats.Catalog`, with times in UTC and no zone, as that package has them."""
+    """A `seismostats.Catalog`, with times in UTC and no zone, as that package has them.
+
+    Parameters
+    ----------
+    catalog : Catalog
+        The events.
+
+    Returns
+    -------
+    seismostats.Catalog
+    """
     kind = require("seismostats").Catalog
     events = located_events(catalog, "SeismoStats", keeps_types=True).drop(columns="t")
     events["time"] = events["time"].dt.tz_localize(None)

@@ -38,12 +38,22 @@ def write_catalog(catalog: Catalog, path: PathLike, *, format: str | None = None
     Parameters
     ----------
     catalog : Catalog
+        The events.
     path : path
         Ending it in ``.gz``, ``.bz2`` or ``.xz`` packs the file.
     format : {"csv", "parquet", "csep", "zmap", "quakeml"}, optional
         By default the one that the name ends in, with ``.xml`` for QuakeML. CSV and Parquet give
         the catalog back exactly, with its window. The others keep only the columns they define,
         and need dates and epicentres.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile
+    >>> import etaskit as ek
+    >>> path = pathlib.Path(tempfile.mkdtemp()) / "large.csv"
+    >>> ek.write_catalog(ek.datasets.example().select(min_magnitude=6.5), path)
+    >>> len(ek.read_catalog(path))
+    1
     """
     require_catalog(catalog)
     write = WRITERS[output_format(path, format)]

@@ -26,7 +26,17 @@ class BComparison(Displayed):
     table: pd.DataFrame
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw both b-values with their 95% intervals."""
+        """Draw both b-values with their 95% intervals.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         return _plotting.b_values(self.table, self.p_value, ax)
 
     def _summary(self) -> Summary:
@@ -40,6 +50,19 @@ def compare_b_values(first: BEstimate, second: BEstimate) -> BComparison:
     ----------
     first, second : BEstimate
         As `estimate_b` returns them. They may have different `mc`.
+
+    Returns
+    -------
+    BComparison
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> catalog = ek.datasets.example()
+    >>> early, late = catalog.select(end="2010"), catalog.select(start="2010")
+    >>> test = ek.compare_b_values(ek.estimate_b(early, mc=2), ek.estimate_b(late, mc=2))
+    >>> bool(test.p_value > 0.05)  # the simulated b never changes
+    True
     """
     from scipy import special
 

@@ -25,7 +25,12 @@ from etaskit.magnitudes import _plotting
 from etaskit.magnitudes._binning import Grid, detect_grid, frequency_table
 from etaskit.magnitudes._kernels import next_reaching
 from etaskit.magnitudes._law import LN10, beta_from_mean
-from etaskit.magnitudes._threshold import Completeness, Threshold, cut_above_mc
+from etaskit.magnitudes._threshold import (
+    GivenCompleteness,
+    Threshold,
+    cut_above_mc,
+    found_mc,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +40,7 @@ METHODS = ("mle", "positive", "more-positive")
 
 @storable("BEstimate")
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class BEstimate(Displayed):
+class BEstimate(Displayed, checks.Estimate):
     """A b-value, as `estimate_b` returns it.
 
     Attributes
@@ -66,7 +71,17 @@ class BEstimate(Displayed):
     table: pd.DataFrame
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the frequency-magnitude distribution, with Mc and the fitted line."""
+        """Draw the frequency-magnitude distribution, with Mc and the fitted line.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         return _plotting.frequency_magnitude(self.table, self.mc, (self.a_value, self.value), ax)
 
     def _summary(self) -> Summary:
@@ -83,7 +98,7 @@ class BEstimate(Displayed):
 def estimate_b(
     catalog: Catalog,
     *,
-    mc: Completeness,
+    mc: GivenCompleteness = None,
     method: str = "mle",
     bin_width: float | None = None,
     min_difference: float | None = None,
@@ -93,7 +108,8 @@ def estimate_b(
     Parameters
     ----------
     catalog : Catalog
-    mc : float, dict, Curve or McSeries
+        The events.
+    mc : float, McEstimate, str, dict, Curve or McSeries
         The smallest magnitude to use. If it changes, give it as for `fit_etas`. Each magnitude is
         then measured from the completeness of its own time, which needs no steady rate of events.
     method : {"mle", "positive", "more-positive"}
@@ -106,6 +122,10 @@ def estimate_b(
     min_difference : float, optional
         The smallest rise that counts, by default one bin.
 
+    Returns
+    -------
+    BEstimate
+
     Examples
     --------
     >>> import etaskit as ek
@@ -114,7 +134,7 @@ def estimate_b(
     1.2
     """
     checks.choice("method", method, METHODS)
-    threshold = Threshold.of(mc, require_catalog(catalog))
+    threshold = Threshold.of(found_mc(mc, catalog), require_catalog(catalog))
     t, everything = catalog["t"].to_numpy(), catalog["magnitude"].to_numpy()
     grid = detect_grid(everything[threshold.reached(t, everything)])
     if bin_width is not None:

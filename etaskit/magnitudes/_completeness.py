@@ -25,8 +25,8 @@ MIN_EVENTS = 10
 
 @storable("McEstimate")
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
-class McEstimate(Displayed):
-    """A magnitude of completeness, as `estimate_mc` returns it.
+class McEstimate(Displayed, checks.Estimate):
+    """A magnitude of completeness, as `estimate_mc` returns it. Any ``mc=`` accepts one.
 
     Attributes
     ----------
@@ -51,7 +51,17 @@ class McEstimate(Displayed):
     table: pd.DataFrame
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the frequency-magnitude distribution, with Mc and the fit above it."""
+        """Draw the frequency-magnitude distribution, with Mc and the fit above it.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         above = self.table[self.table["magnitude"] >= self.value - 1e-9].dropna().head(1)
         laws = [
             (math.log10(r.cumulative) + r.b_value * r.magnitude, r.b_value)
@@ -112,6 +122,7 @@ def estimate_mc(
     Parameters
     ----------
     catalog : Catalog
+        The events.
     method : {"maxc", "gft", "b-stability", "ks"}
         Maximum curvature, goodness of fit, b-value stability, or the Kolmogorov-Smirnov test.
     bin_width : float, optional
@@ -124,6 +135,16 @@ def estimate_mc(
         Number of resamples for the standard error.
     rng : int or numpy.random.Generator, optional
         Source of randomness for the bootstrap. The value itself needs none.
+
+    Returns
+    -------
+    McEstimate
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> ek.estimate_mc(ek.datasets.example(), correction=0.2).value
+    2.0
     """
     magnitude = require_catalog(catalog)["magnitude"].to_numpy()
     if len(magnitude) < MIN_EVENTS:

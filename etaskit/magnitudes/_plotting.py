@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import BLUE, GREY, RED, SKY, axes
+from etaskit._support.internal import BLUE, GREY, RED, SKY, axes, legend
 from etaskit.catalog.internal import label_time_axis
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ def frequency_magnitude(
     table: pd.DataFrame, mc: float, law: tuple[float, float] | None, ax: Axes | None
 ) -> Axes:
     """Counts against magnitude, with Mc and the Gutenberg-Richter `law` (a, b) if there is one."""
-    ax = axes(ax, (5.5, 4.2))
+    ax = axes(ax)
     filled = table[table["count"] > 0]
     ax.semilogy(
         filled["magnitude"], filled["cumulative"], "s", ms=4, color=BLUE, label="At or above"
@@ -29,7 +29,7 @@ def frequency_magnitude(
         ends = np.array([mc, table["magnitude"].max()])
         ax.plot(ends, 10 ** (law[0] - law[1] * ends), color=RED, label=f"b = {law[1]:.2f}")
     ax.set(xlabel="Magnitude", ylabel="Number of events", ylim=(0.5, None))
-    ax.legend(loc="upper right", frameon=False)
+    legend(ax)
     return ax
 
 
@@ -45,7 +45,7 @@ def mc_through_time(table: pd.DataFrame, ax: Axes | None) -> Axes:
 
 def b_values(table: pd.DataFrame, p_value: float, ax: Axes | None) -> Axes:
     """b-values with their 95% intervals."""
-    ax = axes(ax, (4, 4))
+    ax = axes(ax)
     ax.errorbar(table.index, table["value"], 1.96 * table["stderr"], fmt="o", color=BLUE, capsize=4)
     ax.set(ylabel="b-value", title=f"p = {p_value:.2g}", xlim=(-0.5, len(table) - 0.5))
     return ax

@@ -3,18 +3,45 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import NamedTuple, Self, TypeAlias
+from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from etaskit._support.internal import Booleans, Floats, InputError, Instant, checks
 from etaskit.catalog import Catalog
-from etaskit.catalog.internal import Curve, at_least, axis_of, on_axis, window_of
+from etaskit.catalog.internal import Curve, at_least, axis_of, on_axis, require_catalog, window_of
 from etaskit.magnitudes._binning import CONTINUOUS, Grid, rounding_of
+from etaskit.magnitudes._completeness import MIN_EVENTS, McEstimate, estimate_mc
 from etaskit.magnitudes._law import LN10
+from etaskit.magnitudes._mc_methods import MC_METHODS
 from etaskit.magnitudes._through_time import McSeries
 
 Completeness: TypeAlias = float | Mapping[Instant, float] | Curve | McSeries
+GivenMc: TypeAlias = float | str | McEstimate | None
+GivenCompleteness: TypeAlias = Completeness | GivenMc
+
+
+def found_mc(mc: Any, catalog: Catalog, **selection: Any) -> Any:
+    """Turn an estimate, or a method's name, into a number. The method sees only the `selection`."""
+    if isinstance(mc, McEstimate):
+        return mc.value
+    if mc is not None and not isinstance(mc, str):
+        return mc
+    if mc is not None and mc not in MC_METHODS:
+        raise InputError(
+            f"mc must be a number, an estimate, or one of {list(MC_METHODS)}; got {mc!r:.40}"
+        )
+    events = require_catalog(catalog).select(**selection)
+    if mc is not None:
+        return estimate_mc(events, method=mc).value
+    hint = ""
+    if len(events) >= MIN_EVENTS:
+        commonest = estimate_mc(events).value
+        hint = f" The commonest magnitude is {commonest:g}, so try {commonest + 0.2:g} or more."
+    raise InputError(
+        "give mc=, the magnitude from which the catalog records every event: a number, the result of "
+        f"ek.estimate_mc(catalog), or a method's name such as 'maxc'.{hint}"
+    )
 
 
 class Threshold(NamedTuple):
@@ -27,8 +54,6 @@ class Threshold(NamedTuple):
     @classmethod
     def of(cls, mc: Completeness, catalog: Catalog, end: float = math.inf) -> Self:
         """Check a user's `mc`, and find the rounding from the complete events up to the day `end`."""
-        if hasattr(mc, "value"):
-            raise InputError("mc must be a number; to use an estimate of Mc, pass its .value")
         steps = _steps(mc, catalog)
         if steps is None:
             plain = cls(checks.number("mc", mc, at_least=-15, at_most=15))

@@ -47,7 +47,17 @@ class McSeries(Displayed):
     window: int
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw Mc against time, with a band of one standard error."""
+        """Draw Mc against time, with a band of one standard error.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         return _plotting.mc_through_time(self.table, ax)
 
     def _summary(self) -> Summary:
@@ -71,7 +81,39 @@ def estimate_mc_through_time(
 ) -> McSeries:
     """Estimate Mc in windows of `window` events that slide by `step`, by default half of one.
 
-    The last window ends at the last event. The other options are those of `estimate_mc`.
+    The last window ends at the last event.
+
+    Parameters
+    ----------
+    catalog : Catalog
+        The events.
+    window : int
+        The number of events in each window.
+    step : int, optional
+        The number of events between windows.
+    method : str
+        As in `estimate_mc`.
+    bin_width : float, optional
+        As in `estimate_mc`.
+    correction : float
+        Added to each estimate.
+    bootstrap : int
+        The number of resamples for each standard error.
+    rng : int or numpy.random.Generator, optional
+        A seed, for a result that can be repeated.
+    progress : bool
+        Show a bar during long work.
+
+    Returns
+    -------
+    McSeries
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> series = ek.estimate_mc_through_time(ek.datasets.example(), window=2000)
+    >>> float(series.table["mc"].median())
+    1.8
     """
     window = checks.count("window", window, at_least=MIN_EVENTS)
     step = window // 2 if step is None else checks.count("step", step, at_least=1)

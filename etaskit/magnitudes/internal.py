@@ -6,7 +6,14 @@ from etaskit.magnitudes._kernels import next_reaching
 from etaskit.magnitudes._law import LN10, MagnitudeLaw, beta_from_mean, estimate_beta
 from etaskit.magnitudes._mc_methods import MC_METHODS
 from etaskit.magnitudes._scaling import LENGTH_AT_ZERO, LENGTH_SLOPE, rupture_length
-from etaskit.magnitudes._threshold import Completeness, Threshold, cut_above_mc, fading_near_mc
+from etaskit.magnitudes._threshold import (
+    GivenCompleteness,
+    GivenMc,
+    Threshold,
+    cut_above_mc,
+    fading_near_mc,
+    found_mc,
+)
 
 __all__ = [
     "CONTINUOUS",
@@ -15,7 +22,8 @@ __all__ = [
     "LN10",
     "MC_METHODS",
     "MIN_EVENTS",
-    "Completeness",
+    "GivenCompleteness",
+    "GivenMc",
     "Grid",
     "MagnitudeLaw",
     "Threshold",
@@ -24,6 +32,7 @@ __all__ = [
     "detect_grid",
     "estimate_beta",
     "fading_near_mc",
+    "found_mc",
     "next_reaching",
     "rounding_of",
     "rupture_length",

@@ -75,6 +75,21 @@ class Nucleation:
 
         `stressing_rate` is in Pa/s (eq. 4), and the steps, in Pa, come at time 0 (eq. 15). A
         Coulomb stress change given as `shear_step` makes this eq. 16.
+
+        Parameters
+        ----------
+        speed : float or array
+            The slip speed at the start, in m/s.
+        stressing_rate : float
+            In Pa/s.
+        shear_step : float or array
+            In Pa.
+        normal_step : float or array
+            In Pa, with compression positive.
+
+        Returns
+        -------
+        float or numpy.ndarray
         """
         loading = checks.number("stressing_rate", stressing_rate) / self._a_sigma
         with np.errstate(over="ignore", divide="ignore"):
@@ -94,6 +109,21 @@ class Nucleation:
 
         Stress is taken as linear between samples; repeat a time for a step. The result is
         infinite if the source outlasts the history.
+
+        Parameters
+        ----------
+        speed : float or array
+            The slip speed at the start, in m/s.
+        t : array
+            In seconds.
+        shear_change : array
+            In Pa, at each time.
+        normal_change : array
+            Likewise, with compression positive.
+
+        Returns
+        -------
+        float or numpy.ndarray
         """
         times = checks.array("t", t)
         exponent = self._overstress(shear_change, normal_change)
@@ -122,7 +152,21 @@ class Nucleation:
         return time if time.ndim else float(time)
 
     def initial_speeds(self, count: int, *, rate: float, stressing_rate: float = 0.0) -> Floats:
-        """Speeds at which `count` sources fail at a steady `rate` a second (eqs. 17 and 18)."""
+        """Speeds at which `count` sources fail at a steady `rate` a second (eqs. 17 and 18).
+
+        Parameters
+        ----------
+        count : int
+            How many.
+        rate : float
+            Failures a second.
+        stressing_rate : float
+            In Pa/s.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         order = np.arange(1, checks.count("count", count, at_least=1, at_most=10**8) + 1)
         times = order / checks.number("rate", rate, above=0)
         loading = checks.number("stressing_rate", stressing_rate, at_least=0) / self._a_sigma
@@ -141,6 +185,21 @@ class Nucleation:
         Each source takes one `coulomb_change`, in Pa, paired at random with one `speed`; a single
         speed serves for all. The catalog's magnitudes are all 0, and its window ends when the last
         source would have failed undisturbed. `etaskit.sequences.stack` gives its decay.
+
+        Parameters
+        ----------
+        coulomb_change : array
+            In Pa, for each source.
+        speed : float or array
+            The slip speed at the start, in m/s.
+        stressing_rate : float
+            In Pa/s.
+        rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
+
+        Returns
+        -------
+        Catalog
         """
         change = checks.array("coulomb_change", coulomb_change).ravel()
         speeds = checks.array("speed", speed, above=0).ravel()
@@ -175,10 +234,12 @@ class Nucleation:
             A source at each point of a grid: ``x``, ``y`` and ``coulomb``, as
             `FaultNetwork.stress_change` gives.
         ax : matplotlib axes, optional
+            One for each panel, or one to divide; by default a new figure.
         rate, stressing_rate, speed : float
             The sources start in three ways: so as to fail at `rate` a second under `stressing_rate`
             (eq. 17), at that rate with no loading (eq. 18), or all at one `speed`.
         rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
 
         Returns
         -------

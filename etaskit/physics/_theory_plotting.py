@@ -8,7 +8,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import BLUE, GREY, SKY, Floats, colour, panels
+from etaskit._support.internal import (
+    BLUE,
+    GREY,
+    PAGE,
+    SKY,
+    Floats,
+    legend,
+    line_style,
+    panels,
+    shared_legend,
+)
 from etaskit.physics._plotting import coulomb_field
 
 if TYPE_CHECKING:
@@ -25,21 +35,21 @@ def mean_field(
     ax: Any,
 ) -> list[Axes]:
     """`share` is the time over that at which the rate diverges, and rates are over the undisturbed one."""
-    grid = panels(ax, 1, 3, (12, 3.8))
+    grid = panels(ax, 1, 3, (PAGE, 3.2))
     grid[0].semilogy(share, rate, color=BLUE)
-    grid[0].set(xlabel="Time over the foreshock time", ylabel="Rate over the undisturbed rate")
+    grid[0].set(xlabel="Time over the foreshock time", ylabel="Relative rate")
     grid[1].plot(days, count, color=BLUE)
     grid[1].set(xlabel="Time (days)", ylabel="Cumulative number")
     for index, (label, values) in enumerate(before.items()):
-        grid[2].loglog(lags, values, color=colour(index), ls=("--", "-")[index % 2], label=label)
-    grid[2].set(xlabel="Days before the mainshock", ylabel="Rate over the undisturbed rate")
-    grid[2].legend(frameon=False)
+        grid[2].loglog(lags, values, **line_style(index), label=label)
+    grid[2].set(xlabel="Days before the mainshock", ylabel="Relative rate")
+    legend(grid[2])
     return grid
 
 
 def stress_and_decay(field: pd.DataFrame, times: Mapping[str, Floats], ax: Any) -> list[Axes]:
     """A map of the stress change, its histogram, and the rate of failures for each set of speeds."""
-    grid, edges = panels(ax, 1, 3, (13, 3.9)), np.geomspace(1e-3, 1e4, 29)
+    grid, edges = panels(ax, 1, 3, (PAGE, 3.3)), np.geomspace(1e-3, 1e4, 29)
     coulomb_field(field, grid[0])
     change = field["coulomb"] / 1e6
     grid[1].hist(change, 60, range=tuple(change.quantile([0.02, 0.98])), color=SKY)
@@ -50,13 +60,11 @@ def stress_and_decay(field: pd.DataFrame, times: Mapping[str, Floats], ax: Any) 
         grid[2].loglog(
             days[rate > 0],
             rate[rate > 0],
-            "os^"[index % 3] + "-",
-            color=colour(index),
-            ms=3,
+            **line_style(index, marked=True),
             label=label,
         )
     top = grid[2].get_ylim()[1]
     grid[2].loglog(edges[:13], top * edges[0] / edges[:13], color=GREY, ls=":", label="Slope -1")
     grid[2].set(xlabel="Days after the stress change", ylabel="Failures a day")
-    grid[2].legend(frameon=False, fontsize=9)
+    shared_legend(grid, grid[2])
     return grid

@@ -42,7 +42,17 @@ class BathLaw(Displayed):
     p_value: float
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the gaps against mainshock magnitude."""
+        """Draw the gaps against mainshock magnitude.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         return _felzer_plotting.bath(self.table, self.mean_gap, ax)
 
     def _summary(self) -> Summary:

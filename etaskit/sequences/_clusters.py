@@ -21,6 +21,7 @@ from etaskit._support.internal import (
 )
 from etaskit.catalog import Catalog, Region
 from etaskit.catalog.internal import at_least, require_catalog, take
+from etaskit.magnitudes.internal import found_mc
 from etaskit.sequences import _felzer_plotting
 from etaskit.sequences._bath import BathLaw, bath_law
 from etaskit.sequences._cluster_search import assign
@@ -74,7 +75,17 @@ class Clusters(Displayed):
     ) -> RegionalRates:
         """Predictions 1 and 2: doublet and foreshock rates are fixed multiples of aftershock rates.
 
-        `regions` default to rectangles of ours around twelve of the paper's, which gives no bounds.
+        Parameters
+        ----------
+        regions : dict of Region, optional
+            By default, our own rectangles around twelve of the paper's regions, since it gives no
+            bounds.
+        b_value : float
+            The slope of the Gutenberg-Richter law.
+
+        Returns
+        -------
+        RegionalRates
         """
         return regional_rates(self._triggers, regions, b_value)
 
@@ -89,8 +100,22 @@ class Clusters(Displayed):
     ) -> DoubletTest:
         """Whether a region has more doublets than its aftershock rate and magnitudes explain.
 
-        `region` may be the name of a default one. Triggers count from `min_magnitude`, by default
-        one doublet band above mc. `alpha` is base 10.
+        Parameters
+        ----------
+        region : Region or str, optional
+            A region, or the name of a default one. By default, all events count.
+        min_magnitude : float, optional
+            The smallest trigger; by default one doublet band above mc.
+        alpha : float
+            How productivity grows with magnitude, in base 10.
+        trials : int
+            The number of Monte Carlo trials.
+        rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
+
+        Returns
+        -------
+        DoubletTest
         """
         return doublet_test(self._triggers, region, min_magnitude, alpha, trials, rng)
 
@@ -99,7 +124,18 @@ class Clusters(Displayed):
     ) -> Productivity:
         """Predictions 3 and 4: triggering grows as 10^M, and ignores which event is the larger.
 
-        Events count from `min_triggered`, and bins with fewer than `min_triggers` are not fitted.
+        Parameters
+        ----------
+        min_triggered : float
+            The smallest triggered event that is counted.
+        bin_width : float
+            Of the magnitude bins.
+        min_triggers : int
+            Bins with fewer triggers are not fitted.
+
+        Returns
+        -------
+        Productivity
         """
         return productivity(self._triggers, min_triggered, bin_width, min_triggers)
 
@@ -108,16 +144,47 @@ class Clusters(Displayed):
     ) -> NucleationTests:
         """Whether foreshocks' size, number or area depend on their mainshock's magnitude.
 
-        Mainshocks are above magnitude `split`. Areas take foreshocks within `radius` km.
+        Parameters
+        ----------
+        split : float
+            Mainshocks are above this magnitude.
+        radius : float
+            Areas take the foreshocks within so many km.
+        bin_width : float
+            Of the magnitude bins.
+
+        Returns
+        -------
+        NucleationTests
         """
         return nucleation_tests(self._triggers, split, radius, bin_width)
 
     def bath_law(self, *, min_magnitude: float | None = None) -> BathLaw:
-        """The gap to the largest aftershock, for mainshocks from `min_magnitude` (mc + 2)."""
+        """The gap to the largest aftershock, for mainshocks from `min_magnitude` (mc + 2).
+
+        Parameters
+        ----------
+        min_magnitude : float, optional
+            The smallest mainshock.
+
+        Returns
+        -------
+        BathLaw
+        """
         return bath_law(self._triggers, min_magnitude)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw each triggered event's magnitude against its trigger's."""
+        """Draw each triggered event's magnitude against its trigger's.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         triggers = self._triggers
         rows = np.flatnonzero(triggers.trigger >= 0)
         return _felzer_plotting.pairs(
@@ -153,6 +220,7 @@ def find_clusters(
     preset : {"global", "california"}
         The paper's two sets of `settings`.
     progress : bool
+        Show a bar during long work.
     **settings
         In place of the preset's, given here as global and then California:
 
@@ -166,10 +234,23 @@ def find_clusters(
         - ``leave_out``: a region to ignore; none, and Mammoth Lakes.
         - ``sparse_region``, ``sparse_mc``: where the catalog is complete only from a higher magnitude,
           below which events do not trigger; nowhere, and the far north and Nevada from 2.6.
+
+    Returns
+    -------
+    Clusters
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> clusters = ek.sequences.find_clusters(ek.datasets.example(), preset="california")
+    >>> bool(clusters.table["is_foreshock"].any())
+    True
     """
     defaults = PRESETS[checks.choice("preset", preset, PRESETS)].record()
     if unknown := settings.keys() - defaults.keys():
         raise InputError(f"{sorted(unknown)[0]}= is not one of the settings, {list(defaults)}")
+    if "mc" in settings:
+        settings["mc"] = found_mc(settings["mc"], catalog)
     chosen = ClusterSettings.among(defaults | settings)
     used = require_catalog(catalog).select(min_magnitude=chosen.mc)
     if "sparse_region" not in settings and "latitude" not in used:

@@ -41,7 +41,17 @@ class DoubletTest(Displayed):
         return float(np.mean(self.simulated >= self.observed))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the simulated counts, and the observed one."""
+        """Draw the simulated counts, and the observed one.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         return _felzer_plotting.doublets(self.simulated, self.observed, self.p_value, ax)
 
     def _summary(self) -> Summary:

@@ -10,14 +10,18 @@ import pandas as pd
 from etaskit._support.internal import (
     BLUE,
     GREY,
+    PAGE,
     RED,
     SKY,
     Floats,
     Integers,
+    Record,
     axes,
-    colour,
+    legend,
+    line_style,
     literal,
     panels,
+    shared_legend,
 )
 
 if TYPE_CHECKING:
@@ -34,7 +38,7 @@ def _dots(ax: Axes, x: Any, y: Any, xlabel: str, ylabel: str) -> None:
 
 def pairs(trigger: Floats, triggered: Floats, ax: Axes | None) -> Axes:
     """Triggered magnitude against trigger magnitude."""
-    ax = axes(ax, (5.5, 5))
+    ax = axes(ax)
     _dots(ax, trigger, triggered, "Trigger magnitude", "Triggered magnitude")
     middle = float(np.median(trigger)) if len(trigger) else 0.0
     ax.axline((middle, middle), slope=1, color=GREY, ls="--")
@@ -43,15 +47,14 @@ def pairs(trigger: Floats, triggered: Floats, ax: Axes | None) -> Axes:
 
 def regional(regions: pd.DataFrame, tests: pd.DataFrame, ax: Any) -> list[Axes]:
     """Figs. 1 and 2."""
-    grid = panels(ax, 1, 2, (11.5, 4.4))
+    grid = panels(ax, 1, 2, (PAGE, 4.4))
     for panel, kind in zip(grid, ("doublet", "foreshock"), strict=True):
         for index, (name, row) in enumerate(regions.dropna().iterrows()):
-            marker = "os^D"[index // 6 % 4]
+            style: Record = line_style(index, marked=True) | {"ls": "", "ms": 6}
             panel.plot(
                 row["aftershock_rate"],
                 row[f"{kind}_rate"],
-                marker,
-                color=colour(index),
+                **style,
                 label=literal(name),
                 clip_on=False,
             )
@@ -66,18 +69,18 @@ def regional(regions: pd.DataFrame, tests: pd.DataFrame, ax: Any) -> list[Axes]:
         panel.set_title(
             f"Predicted slope {ratio:.3f}; r = {tests.loc[f'{kind}s', 'r']:.2f}", fontsize=10
         )
-    grid[1].legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=8)
+    shared_legend(grid, grid[1])
     return grid
 
 
 def doublets(simulated: Integers, observed: int, p_value: float, ax: Axes | None) -> Axes:
     """The Monte Carlo counts."""
-    ax = axes(ax, (5.5, 4))
+    ax = axes(ax)
     values, counts = np.unique(simulated, return_counts=True)
     ax.bar(values, counts / len(simulated), color=SKY, label="Simulated")
     ax.axvline(observed, color=RED, label=f"Observed, p = {p_value:.2g}")
     ax.set(xlabel="Triggers with a doublet", ylabel="Share of trials")
-    ax.legend(frameon=False)
+    legend(ax)
     return ax
 
 
@@ -106,7 +109,7 @@ def _unit_slope(ax: Axes, table: pd.DataFrame, x: str, label: str, divide: float
         ylabel="Triggered events per trigger",
         ylim=(seen["rate"].min() / 4, None),
     )
-    ax.legend(loc="upper left", frameon=False)
+    legend(ax)
 
 
 def productivity(
@@ -117,12 +120,12 @@ def productivity(
     ax: Any,
 ) -> list[Axes]:
     """Figs. 3 to 5."""
-    grid = panels(ax, 1, 3, (13, 4.2))
+    grid = panels(ax, 1, 3, (PAGE, 3.2))
     _unit_slope(grid[0], by_magnitude, "magnitude", "Trigger magnitude", counted)
     near = misfit[np.abs(misfit.index - misfit.idxmin()) < 0.31]
     grid[1].plot(near.index, near, "o-", color=BLUE, ms=3)
     grid[1].set(xlabel=r"$\alpha$, base 10", ylabel="Sum of squared misfits")
-    _unit_slope(grid[2], by_difference, "difference", "Trigger minus triggered magnitude", 0)
+    _unit_slope(grid[2], by_difference, "difference", "Trigger less triggered magnitude", 0)
     return grid
 
 
@@ -135,7 +138,7 @@ def nucleation(
     ax: Any,
 ) -> list[Axes]:
     """Figs. 6, 7, 8, 9a and 9b, then radius against the largest foreshock."""
-    grid = panels(ax, 2, 3, (13, 7.5))
+    grid = panels(ax, 2, 3, (PAGE, 5.8))
     errors = [shares["share"] - shares["low"], shares["high"] - shares["share"]]
     grid[0].errorbar(shares["magnitude"], shares["share"], errors, fmt="o", color=BLUE, lw=0.8)
     grid[0].set(xlabel=_MAINSHOCK, ylabel="Share with only small foreshocks")
@@ -152,7 +155,7 @@ def nucleation(
 
 def bath(table: pd.DataFrame, mean: float, ax: Axes | None) -> Axes:
     """Gaps against mainshock magnitude."""
-    ax = axes(ax, (5.5, 4))
+    ax = axes(ax)
     _dots(ax, table["magnitude"], table["gap"], _MAINSHOCK, "Gap to the largest aftershock")
     ax.axhline(mean, color=RED)
     return ax

@@ -48,7 +48,17 @@ class NucleationTests(Displayed):
     radius: float
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw the paper's figs. 6 to 9, and radius against the largest foreshock."""
+        """Draw the paper's figs. 6 to 9, and radius against the largest foreshock.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         small = self.mainshocks[~(self.mainshocks["largest"] > self.split)]
         return _felzer_plotting.nucleation(
             self.mainshocks, small, self.by_magnitude, self.distances, self.radius, ax
@@ -62,10 +72,12 @@ def nucleation_tests(
     triggers: Triggers, split: float, radius: float, bin_width: float
 ) -> NucleationTests:
     """See `Clusters.nucleation_tests`."""
-    split, radius = (
-        checks.number("split", split, above=triggers.settings.mc),
-        checks.number("radius", radius, above=0),
-    )
+    split, radius = checks.number("split", split), checks.number("radius", radius, above=0)
+    if split <= triggers.settings.mc:
+        raise InputError(
+            f"these tests need foreshocks below split={split:g}, but the clusters begin at mc="
+            f"{triggers.settings.mc:g}; give a split 1 or 2 units above that, or use a regional catalog"
+        )
     grid = Grid(checks.number("bin_width", bin_width, at_least=0.01), split + triggers.grid.width)
     rows = np.flatnonzero(
         triggers.eligible & ~triggers.kinds()["foreshock"] & (triggers.magnitude > split + 1e-6)

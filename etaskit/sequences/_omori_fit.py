@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit._numerics.internal import Point, Walls, covariance, maximise, omori_integral
+from etaskit._numerics.internal import (
+    Point,
+    Walls,
+    covariance,
+    maximise,
+    omori_integral,
+    wald_intervals,
+)
 from etaskit._support.internal import (
     Displayed,
     Floats,
@@ -22,6 +29,7 @@ from etaskit._support.internal import (
 )
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import axis_of, observed_period, require_catalog, window_of
+from etaskit.magnitudes.internal import GivenMc, found_mc
 from etaskit.sequences import _plotting
 
 if TYPE_CHECKING:
@@ -68,8 +76,40 @@ class OmoriFit(Displayed):
         """Akaike's criterion."""
         return 2 * (len(NAMES) - len(self.fixed)) - 2 * self.log_likelihood
 
+    @property
+    def table(self) -> pd.DataFrame:
+        """Each parameter's ``estimate`` and ``stderr``, and the ``low`` and ``high`` of its 95% interval."""
+        return pd.concat([self.params, self.stderr, self.conf_int()], axis=1)
+
+    def conf_int(self, *, level: float = 0.95) -> pd.DataFrame:
+        """Confidence intervals from the standard errors.
+
+        Those of positive parameters are symmetric in the logarithm, so they stay positive.
+
+        Parameters
+        ----------
+        level : float
+            The chance that an interval holds the true value.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each parameter's ``low`` and ``high``. They are NaN if it is fixed or on a bound.
+        """
+        return wald_intervals(self.params, self.stderr, {"mu": 0, "K": 0, "c": 0}, level)
+
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the observed rate in logarithmic bins, and the fitted one."""
+        """Draw the observed rate in logarithmic bins, and the fitted one.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         lag = _lags(self.catalog, self.mc, self.mainshock_t, self.start, self.end)
         edges = np.geomspace(lag[0], self.end - self.mainshock_t, 21)
         counts, middle = np.histogram(lag, edges)[0], np.sqrt(edges[1:] * edges[:-1])
@@ -88,9 +128,7 @@ class OmoriFit(Displayed):
             "period": axis_of(self.catalog).describe(self.start, self.end),
             "log-likelihood": f"{self.log_likelihood:.3f}",
         }
-        return Summary(
-            "Omori-Utsu fit", facts, pd.concat([self.params, self.stderr], axis=1), self.cautions
-        )
+        return Summary("Omori-Utsu fit", facts, self.table, self.cautions)
 
 
 def omori_rate(fit: OmoriFit, lag: Floats) -> Floats:
@@ -108,7 +146,7 @@ def omori_count(fit: OmoriFit, first: Floats, last: Floats) -> Floats:
 def fit_omori(
     catalog: Catalog,
     *,
-    mc: float,
+    mc: GivenMc = None,
     mainshock_t: Instant | None = None,
     start: Instant | None = None,
     end: Instant | None = None,
@@ -119,8 +157,9 @@ def fit_omori(
     Parameters
     ----------
     catalog : Catalog
-    mc : float
-        The smallest magnitude to use.
+        The events.
+    mc : float, McEstimate or str
+        The smallest magnitude to use. A method of `estimate_mc` is applied to the period's events.
     mainshock_t : days or date, optional
         By default the time of the largest event.
     start, end : days or dates, optional
@@ -128,6 +167,17 @@ def fit_omori(
         later than the mainshock, it and the events before it are scored as background.
     background : bool
         Whether the rate has a constant part, mu.
+
+    Returns
+    -------
+    OmoriFit
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> fit = ek.sequences.fit_omori(ek.datasets.example(), mc=2, end="2013")
+    >>> round(float(fit.params["p"]), 1)
+    1.0
     """
     if not len(require_catalog(catalog)):
         raise InputError("the catalog has no events")
@@ -140,7 +190,8 @@ def fit_omori(
         raise InputError(
             f"start, day {first:g}, is before the mainshock, which needs background=True"
         )
-    lag = _lags(catalog, checks.number("mc", mc), zero, first, last)
+    mc = checks.number("mc", found_mc(mc, catalog, start=first, end=last))
+    lag = _lags(catalog, mc, zero, first, last)
     early = (
         len(catalog.select(min_magnitude=mc, start=first, end=last)) - len(lag)
         if background and start is not None
@@ -176,7 +227,7 @@ def fit_omori(
         fixed=() if background else ("mu",),
         cautions=tuple(cautions),
         n_events=len(lag) + early,
-        mc=float(mc),
+        mc=mc,
         mainshock_t=zero,
         start=first,
         end=last,

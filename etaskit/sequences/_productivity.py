@@ -51,7 +51,17 @@ class Productivity(Displayed):
     min_triggered: float
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw the paper's figs. 3, 4 and 5."""
+        """Draw the paper's figs. 3, 4 and 5.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         return _felzer_plotting.productivity(
             self.by_magnitude, self.misfit, self.by_difference, self.min_triggered, ax
         )

@@ -59,7 +59,17 @@ class RegionalRates(Displayed):
     table: pd.DataFrame
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw the paper's figs. 1 and 2."""
+        """Draw the paper's figs. 1 and 2.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         return _felzer_plotting.regional(self.regions.drop(index="all"), self.table, ax)
 
     def _summary(self) -> Summary:

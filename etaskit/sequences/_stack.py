@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from etaskit._support.internal import (
+    PAGE,
     Displayed,
     Floats,
     InputError,
@@ -23,7 +24,7 @@ from etaskit._support.internal import (
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import TimeAxis, at_least, axis_of, catalog_of, trusted
 from etaskit.magnitudes import estimate_b, estimate_mc
-from etaskit.magnitudes.internal import MIN_EVENTS
+from etaskit.magnitudes.internal import MIN_EVENTS, GivenMc, found_mc
 from etaskit.sequences import _plotting
 from etaskit.sequences._power_law import fit_exponent
 
@@ -97,7 +98,17 @@ class Stack(Displayed):
         return pd.DataFrame.from_dict(rows, orient="index", columns=names)
 
     def rates(self, *, bins_per_decade: int = 3) -> pd.DataFrame:
-        """Mean events a day in logarithmic bins of ``lag``, with ``stderr``, for each ``side``."""
+        """Mean events a day in logarithmic bins of ``lag``, with ``stderr``, for each ``side``.
+
+        Parameters
+        ----------
+        bins_per_decade : int
+            How many bins there are for each factor of 10 in time.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         density, tables = (
             checks.count("bins_per_decade", bins_per_decade, at_least=1, at_most=1000),
             [],
@@ -119,7 +130,12 @@ class Stack(Displayed):
         return pd.concat(tables, ignore_index=True)
 
     def cumulative(self) -> pd.DataFrame:
-        """The mean ``count`` of events from the start of the stack to each ``lag``, with ``stderr``."""
+        """The mean ``count`` of events from the start of the stack to each ``lag``, with ``stderr``.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         lags, curves = self._curves()
         count, error = _mean_and_error(curves)
         return pd.DataFrame({"lag": lags, "count": count, "stderr": error})
@@ -137,8 +153,18 @@ class Stack(Displayed):
         ).cumsum(axis=1)
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw cumulative counts, rates and magnitudes on both sides (the paper's fig. 8)."""
-        grid = panels(ax, 1, 3, (13, 4.2))
+        """Draw cumulative counts, rates and magnitudes on both sides (the paper's fig. 8).
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
+        grid = panels(ax, 1, 3, (PAGE, 3.4))
         _plotting.cumulative(self.cumulative(), self._curves()[1], grid[0])
         _plotting.rates(self.rates(), self.table, grid[1])
         _plotting.magnitudes(
@@ -186,6 +212,14 @@ def _commonest(magnitude: Floats) -> float:
     return estimate_mc(_untimed(magnitude)).value if len(magnitude) >= MIN_EVENTS else math.nan
 
 
+def pooled_mc(mc: GivenMc, items: Sequence[Any]) -> float:
+    """One magnitude of completeness for many catalogs."""
+    if mc is None or isinstance(mc, str):
+        magnitudes = [catalog_of(item)["magnitude"].to_numpy() for item in items]
+        mc = found_mc(mc, _untimed(np.concatenate([[], *magnitudes])))
+    return checks.number("mc", mc)
+
+
 def _b_value(magnitude: Floats, mc: float) -> tuple[float, float]:
     try:
         b = estimate_b(_untimed(magnitude), mc=mc)
@@ -201,7 +235,7 @@ def stack(
     after: float = 500.0,
     min_magnitude: float = 4.0,
     max_magnitude: float | None = None,
-    mc: float | None = None,
+    mc: GivenMc = None,
     min_lag: float = 0.01,
     mainshock_t: float | None = None,
 ) -> Stack:
@@ -218,13 +252,25 @@ def stack(
         Days to keep on each side. Either may be 0.
     min_magnitude, max_magnitude : float
         Limits on the mainshock.
-    mc : float, optional
-        The smallest magnitude to keep. By default all are kept, and b is measured from the
-        maximum-curvature Mc.
+    mc : float, McEstimate or str, optional
+        The smallest magnitude to keep. A method of `estimate_mc` is applied to all the catalogs
+        together. By default all events are kept, and b is measured from the commonest magnitude.
     min_lag : float
         The shortest lag, in days, for rates and exponents.
     mainshock_t : float, optional
         Align every catalog on this day instead, whatever happened then.
+
+    Returns
+    -------
+    Stack
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> mainshocks = ek.select_mainshocks(ek.datasets.example(), min_magnitude=5)
+    >>> stack = ek.sequences.stack(mainshocks, mc=2, before=30, after=30)
+    >>> stack.table.index.tolist()
+    ['foreshocks', 'aftershocks']
     """
     before, after = (
         checks.number("before", before, at_least=0),
@@ -234,8 +280,8 @@ def stack(
         raise InputError(f"min_lag={min_lag:g} must be shorter than before= or after=")
     smallest = checks.number("min_magnitude", min_magnitude)
     largest = math.inf if max_magnitude is None else checks.number("max_magnitude", max_magnitude)
-    floor = -math.inf if mc is None else checks.number("mc", mc)
     items = list(catalogs) if isinstance(catalogs, Iterable) else [catalogs]
+    floor = -math.inf if mc is None else pooled_mc(mc, items)
     mainshocks, lags, magnitudes = [], [], []
     for position, item in enumerate(items):
         catalog = catalog_of(item)

@@ -3,7 +3,7 @@
 from etaskit.sequences._omori_fit import omori_count, omori_rate
 from etaskit.sequences._plotting import MARKERS, binned_rate, mean_curve
 from etaskit.sequences._power_law import fit_exponent
-from etaskit.sequences._stack import SIDES, side_of
+from etaskit.sequences._stack import SIDES, pooled_mc, side_of
 
 __all__ = [
     "MARKERS",
@@ -13,5 +13,6 @@ __all__ = [
     "mean_curve",
     "omori_count",
     "omori_rate",
+    "pooled_mc",
     "side_of",
 ]

@@ -206,7 +206,12 @@ def test_the_notebook_repr_escapes_text():
 
 
 def test_plots(catalog):
-    assert catalog.plot().collections[0].get_offsets()[:, 1].tolist() == [2.8, 4, 5, 6]
+    assert [y for each in catalog.plot().collections for _, y in each.get_offsets()] == [
+        2.8,
+        4,
+        5,
+        6,
+    ]
     assert catalog.plot(kind="cumulative").lines[0].get_ydata().tolist() == [1, 2, 3, 4]
     pacific = catalog.select(max_depth=99, min_depth=5).plot(kind="map")
     assert np.ptp(pacific.collections[0].get_offsets()[:, 0]) == pytest.approx(10.1)

@@ -287,3 +287,11 @@ def test_one_primed_segment_breaks_the_main_fault_first():
     assert first.fault == 0
     assert first.t < 0.1
     assert not len(dfn.simulate(network, 30, initial_speed=1e-13).catalog)
+
+
+def test_joining_leaves_the_map_of_ruptures_as_it_was(dense, tmp_path):
+    ek.save(dense.joined(), tmp_path / "run")
+    one, other = (
+        run.plot(kind="map").lines[-1].get_xdata() for run in (dense, ek.load(tmp_path / "run"))
+    )
+    assert np.array_equal(one, other, equal_nan=True)

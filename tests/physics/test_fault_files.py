@@ -228,3 +228,30 @@ def test_published_models(data):
         assert len(fs.read_faults(folder / name).elements) == len(
             (folder / name).read_text().splitlines()
         )
+
+
+def test_a_run_read_with_another_system_is_doubted(run, tmp_path):
+    fs.write_rsqsim(run, tmp_path)
+    with pytest.warns(ek.EtaskitWarning, match="not the run's system"):
+        fs.read_rsqsim(tmp_path / "eqs.run.out", fs.FaultSystem(run.system.elements[::-1]))
+
+
+def test_faults_that_share_a_name_stay_apart(tmp_path):
+    features = [
+        {
+            "properties": {
+                "FaultName": "A",
+                "FaultID": k,
+                "Dip": 90,
+                "Rake": 0,
+                "LowDepth": 9,
+                "SlipRate": 1,
+            },
+            "geometry": {"type": "LineString", "coordinates": [[k, 0], [k, 0.1]]},
+        }
+        for k in (1, 2)
+    ]
+    assert set(read(tmp_path, json.dumps({"features": features})).elements.section) == {
+        "A (1)",
+        "A (2)",
+    }

@@ -1,3 +1,5 @@
+import functools
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -75,9 +77,21 @@ def test_the_plate_s_field_is_that_of_slip_below_the_locking_depth():
     """Against Okada's solution for a very long and deep fault."""
     options = {"cells": 10, "depth": 4e3, "plate_azimuth": 0, "friction_coefficient": 0, "rng": 0}
     cells = fs.off_fault_seismicity(
-        MODEL, region=ek.Box(x=20, y=0, width=100), plate_speed=0.049 / YEAR, **options
+        MODEL,
+        region=ek.Box(x=20, y=0, width=100),
+        plate_speed=0.049 / YEAR,
+        plate_boundary=(10.2, 40),
+        **options,
     ).cells
-    deep = {"x": [0], "y": 0, "z": -12e3 - 5e7, "length": 1e9, "width": 1e8, "strike": 0, "dip": 90}
+    deep = {
+        "x": [17_079],
+        "y": 0,
+        "z": -12e3 - 5e7,
+        "length": 1e9,
+        "width": 1e8,
+        "strike": 0,
+        "dip": 90,
+    }
     model = halfspace.SlipModel(deep | {"rake": 180, "slip": 0.049})
     shear = model.coulomb(cells.x, cells.y, cells.z)["shear"].to_numpy()
     assert cells.stressing_rate.to_numpy() * YEAR == pytest.approx(shear, rel=0.01)
@@ -107,7 +121,12 @@ def test_comparing_tells_events_that_follow_stress_from_those_that_do_not(predic
         predicted, ek.Catalog(events, start=-2000, end=200), **options
     )
     observed, drawn, earlier = (table.xs(k, level=1) for k in ("observed", "predicted", "earlier"))
-    pd.testing.assert_frame_equal(observed, drawn, rtol=0.01)
+    pd.testing.assert_frame_equal(observed.iloc[:, 1:], drawn.iloc[:, 1:], rtol=0.01)
+    assert drawn["count"].to_numpy() == pytest.approx(observed["count"].to_numpy(), rel=0.1)
+    larger = ek.comparison.compare_aftershocks(
+        predicted, ek.Catalog(events, start=-2000, end=200), **options | {"mc": 2.5}
+    )
+    assert larger["count"].iloc[-2] == pytest.approx(drawn["count"].iloc[-1] / 10**0.5, rel=0.1)
     assert (observed.positive > earlier.positive + 0.1).all()
 
     rng, after = np.random.default_rng(0), events.t > 0
@@ -119,3 +138,27 @@ def test_comparing_tells_events_that_follow_stress_from_those_that_do_not(predic
     ).loc["15 to 50 km"]
     assert far.positive["observed"] == pytest.approx(far.positive["earlier"], abs=0.03)
     assert far.exponent["observed"] == pytest.approx(0.5, abs=0.04)
+
+
+def test_what_would_mislead_is_named(predicted):
+    box = ek.Box(x=0, y=0, width=50)
+    with pytest.warns(ek.EtaskitWarning, match="mostly dip-slip"):
+        fs.off_fault_seismicity(
+            halfspace.SlipModel(MODEL.elements.assign(rake=80)), region=box, cells=4
+        )
+    with pytest.warns(ek.EtaskitWarning, match="7 m deep"):
+        fs.off_fault_seismicity(MODEL, region=box, cells=4, depth=7)
+    events = {
+        "t": [0, 1],
+        "magnitude": 6,
+        "longitude": [10, 12],
+        "latitude": 40,
+        "event_id": ["a", "b"],
+    }
+    compare = functools.partial(
+        ek.comparison.compare_aftershocks, predicted, ek.Catalog(events, start=-50, end=200), mc=2
+    )
+    with pytest.warns(ek.EtaskitWarning, match="only 50 days before"):
+        compare(mainshock="a")
+    with pytest.raises(ek.EtaskitError, match="one earthquake"):
+        compare(mainshock="b", before=10)

@@ -11,7 +11,7 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from etaskit._numerics.internal import Coordinates
+from etaskit._numerics.internal import Coordinates, wald_intervals
 from etaskit._support.internal import Displayed, Floats, InputError, Record, Settings, Summary
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period, axis_of
@@ -77,6 +77,37 @@ class Fit(Displayed, ABC):
         )
 
     @property
+    def table(self) -> pd.DataFrame:
+        """Each parameter's ``estimate``, ``stderr``, 95% ``low`` and ``high``, ``unit`` and any ``note``."""
+        status = dict.fromkeys(self.fixed, "fixed") | dict.fromkeys(self.on_bounds, "on a bound")
+        names = self.covariance.index
+        return pd.concat([self.params, self.stderr, self.conf_int()], axis=1).assign(
+            unit=[PARAMETERS[name].unit for name in names],
+            note=[status.get(name, "") for name in names],
+        )
+
+    def conf_int(self, *, level: float = 0.95) -> pd.DataFrame:
+        """Confidence intervals from the standard errors.
+
+        Those of positive parameters are symmetric in the logarithm, so they stay positive. With a few
+        hundred events or fewer, `profile` gives better ones.
+
+        Parameters
+        ----------
+        level : float
+            The chance that an interval holds the true value.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each parameter's ``low`` and ``high``. They are NaN if it is fixed or on a bound.
+        """
+        floors = {
+            name: max(-each.offset, 0) for name, each in PARAMETERS.items() if each.logarithmic
+        }
+        return wald_intervals(self.params, self.stderr, floors, level)
+
+    @property
     def n_params(self) -> float:
         """How many parameters were free. A varying background counts by its effective number."""
         free = len(self.covariance.index.difference([*self.fixed, "b_value"]))
@@ -121,11 +152,7 @@ class Fit(Displayed, ABC):
             "log-likelihood": f"{self.log_likelihood:.3f}",
             "AIC": f"{self.aic:.3f}",
         }
-        status = dict.fromkeys(self.fixed, "fixed") | dict.fromkeys(self.on_bounds, "on a bound")
-        table = pd.concat([self.params, self.stderr], axis=1)
-        table["unit"] = [PARAMETERS[name].unit for name in table.index]
-        if status:
-            table["note"] = [status.get(name, "") for name in table.index]
+        table = self.table if self.fixed or self.on_bounds else self.table.drop(columns="note")
         return Summary(title, more | facts, table, (*self.cautions, *self._explosion(ratio, days)))
 
     def _explosion(self, observed_ratio: float, days: float) -> list[str]:

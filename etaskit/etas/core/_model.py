@@ -106,6 +106,19 @@ class Model(ABC):
         A space-time model integrates over its region too. The catalog's events inside a window
         trigger within it (Moutote et al. 2021, eq. 2). Beyond the catalog's end, only direct
         offspring of known events are counted.
+
+        Parameters
+        ----------
+        catalog : Catalog
+            The events.
+        start : days or date, optional
+            The start of the period; by default the catalog's.
+        end : days or date, optional
+            The end of the period; by default the catalog's.
+
+        Returns
+        -------
+        float or numpy.ndarray
         """
         process, axis = process_of(self, catalog), axis_of(catalog)
         return float_or_array(
@@ -122,6 +135,19 @@ class Model(ABC):
 
         With a blind time, magnitudes are scored too, less their best plain Gutenberg-Richter score,
         so that the result compares with a plain model's.
+
+        Parameters
+        ----------
+        catalog : Catalog
+            The events.
+        start : days or date, optional
+            The start of the period; by default the catalog's.
+        end : days or date, optional
+            The end of the period; by default the catalog's.
+
+        Returns
+        -------
+        float
         """
         period, cautions = observed_period(catalog, start, end)
         warn_of(cautions)
@@ -139,6 +165,19 @@ class Model(ABC):
         Magnitudes follow the law that `simulate` draws from: b is by default the model's own, and 1
         only if it has none. The horizon is unlimited by default.
         It must be given when p <= 1 and there is no taper, since the ratio is then infinite.
+
+        Parameters
+        ----------
+        b_value : float
+            The slope of the Gutenberg-Richter law.
+        max_magnitude : float
+            The largest possible magnitude.
+        horizon : float, optional
+            In days.
+
+        Returns
+        -------
+        float
         """
         law = magnitude_law(self, b_value, max_magnitude)
         if horizon is None and is_endless(self):

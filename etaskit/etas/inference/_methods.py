@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import PathLike, Seed, Workers
+from etaskit._support.internal import PathLike, Seed, Workers, save
 from etaskit.catalog.internal import axis_of
 from etaskit.etas.core._fit import Fit, period_of
 from etaskit.etas.core._model import process_of
@@ -20,6 +20,8 @@ from etaskit.etas.inference._samples import ParameterSamples
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from etaskit.forecasting import Forecast
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class FitWithInference(Fit):
@@ -30,6 +32,15 @@ class FitWithInference(Fit):
 
         An end that the likelihood does not limit is the parameter's bound. With a varying background
         the smoothness is held, and mu has no interval: see `ETASFit.background` for its band.
+
+        Parameters
+        ----------
+        level : float
+            The chance that an interval holds the true value.
+
+        Returns
+        -------
+        pandas.DataFrame
         """
         return profile(self, level)
 
@@ -45,7 +56,23 @@ class FitWithInference(Fit):
         """Refit simulations of this model, which follow on from the catalog's own history.
 
         Magnitudes have the catalog's b-value, and go no higher than its largest event.
-        With a `checkpoint` folder, the same call resumes.
+
+        Parameters
+        ----------
+        simulations : int
+            How many catalogs to simulate.
+        rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
+        n_jobs : int, optional
+            How many cores to use; by default all.
+        checkpoint : path, optional
+            A folder for finished pieces. The same call then resumes from it.
+        progress : bool
+            Show a bar during long work.
+
+        Returns
+        -------
+        ParameterSamples
         """
         workers = Workers(n_jobs=n_jobs, progress=progress, checkpoint=checkpoint)
         return _resampling.bootstrap(self, simulations, rng, workers)
@@ -62,12 +89,55 @@ class FitWithInference(Fit):
 
         The p-values from theory take the parameters as known, so after a fit some are too high.
         With `simulations`, they come from so many refitted simulations instead.
+
+        Parameters
+        ----------
+        simulations : int
+            How many catalogs to simulate.
+        rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
+        n_jobs : int, optional
+            How many cores to use; by default all.
+        progress : bool
+            Show a bar during long work.
+
+        Returns
+        -------
+        Diagnosis
         """
         result = diagnose(process_of(self.model, self.catalog), period_of(self))
         if not simulations:
             return result
         workers = Workers(n_jobs=n_jobs, progress=progress)
         return _resampling.calibrated(self, result, simulations, rng, workers)
+
+    def forecast(self, duration: float = 30.0, **options: Any) -> Forecast:
+        """Simulate what may follow this fit's catalog. It is short for ``ek.forecast(fit, ...)``.
+
+        Parameters
+        ----------
+        duration : float
+            Days ahead.
+        **options
+            Keywords of `etaskit.forecast`.
+
+        Returns
+        -------
+        Forecast
+        """
+        from etaskit.forecasting import forecast
+
+        return forecast(self, duration, **options)
+
+    def save(self, path: PathLike) -> None:
+        """Store this fit with its catalog, for `etaskit.load`. It is short for ``ek.save(fit, path)``.
+
+        Parameters
+        ----------
+        path : path
+            By custom it ends in ``.etaskit``.
+        """
+        save(self, path)
 
     def _plot_in_time(self, grid: list[Axes]) -> None:
         """Observed and expected counts, the residuals, and the gaps."""

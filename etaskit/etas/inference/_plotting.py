@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import BLUE, GREY, RED, SKY, Floats, panels
+from etaskit._support.internal import BLUE, GREY, PAGE, RED, SKY, SMALL, Floats, legend, panels
 from etaskit.catalog.internal import label_time_axis
 
 if TYPE_CHECKING:
@@ -29,12 +29,12 @@ def cumulative_fit(counts: pd.DataFrame, mc: float, ax: Axes) -> None:
     ax.plot(when, counts["observed"], color="black", label="Observed")
     ax.plot(when, counts["expected"], color=RED, linestyle="--", label="ETAS")
     ax.set_ylabel(f"Cumulative number, M ≥ {mc:g}")
-    ax.legend(loc="upper left", frameon=False)
+    legend(ax)
 
 
 def residuals(transformed: Floats, expected: float, ax: Any) -> list[Axes]:
     """The excess count against transformed time, and the quantiles of the gaps."""
-    left, right = panels(ax, 1, 2, (9, 4.2))
+    left, right = panels(ax, 1, 2, (PAGE, 3.6))
     size = len(transformed)
     rows = np.unique(np.r_[0 : size : max(1, size // 5000), max(size - 200, 0) : size])
     left.axhspan(
@@ -47,12 +47,12 @@ def residuals(transformed: Floats, expected: float, ax: Any) -> list[Axes]:
         transformed[rows], rows + 1 - transformed[rows] * size / expected, color="black", lw=1
     )
     left.set(
-        xlabel="Transformed time (expected events)",
+        xlabel="Expected number so far",
         ylabel="Observed minus expected",
         xlim=(0, expected),
     )
-    left.margins(y=0.2)
-    left.legend(loc="upper center", ncols=2, frameon=False, fontsize=9)
+    left.locator_params(axis="x", nbins=4)
+    legend(left)
     gaps = np.sort(np.diff(transformed, prepend=0))
     right.plot(-np.log1p(-(rows + 0.5) / size), gaps[rows], ".", color=BLUE, ms=4)
     right.axline((0, 0), slope=1, color=GREY, lw=1)
@@ -79,7 +79,14 @@ def background(table: pd.DataFrame, kind: str, ax: Axes) -> None:
 def pairs(samples: pd.DataFrame, estimate: pd.Series, ax: Any) -> list[Axes]:
     """Histograms on the diagonal, and pairs below it."""
     names, shown = list(samples), samples.iloc[:: max(1, len(samples) // 2000)]
-    grid = panels(ax, len(names), len(names), (1.9 * len(names) + 1,) * 2, sharex="col")
+    grid = panels(
+        ax,
+        len(names),
+        len(names),
+        (min(1.5 * len(names) + 1.6, PAGE),) * 2,
+        lettered=False,
+        sharex="col",
+    )
     for index, panel in enumerate(grid):
         row, column = divmod(index, len(names))
         x, y = names[column], names[row]
@@ -102,7 +109,8 @@ def pairs(samples: pd.DataFrame, estimate: pd.Series, ax: Any) -> list[Axes]:
             )
             panel.plot(estimate[x], estimate[y], "+", color=RED, ms=10, mew=2)
             panel.tick_params(labelleft=not column)
-        panel.locator_params(nbins=3)
+        panel.locator_params(nbins=2)
+        panel.tick_params(labelsize=SMALL)
         panel.set(
             xlabel=LABELS.get(x, x) * (row == len(names) - 1),
             ylabel=LABELS.get(y, y) * (column == 0 < row),

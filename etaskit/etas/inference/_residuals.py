@@ -49,7 +49,17 @@ class Diagnosis(Displayed):
     simulations: int = 0
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw the count against transformed time with 95% and 99% bands, and the gaps' quantiles."""
+        """Draw the count against transformed time with 95% and 99% bands, and the gaps' quantiles.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         return _plotting.residuals(self.residuals["transformed"].to_numpy(), self.expected, ax)
 
     def _summary(self) -> Summary:

@@ -56,7 +56,17 @@ class ParameterSamples(Displayed):
         return pd.DataFrame({"estimate": self.estimate[draws.columns], **columns})
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw each parameter's distribution, and each pair's."""
+        """Draw each parameter's distribution, and each pair's.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         return _plotting.pairs(self.samples, self.estimate, ax)
 
     def _summary(self) -> Summary:

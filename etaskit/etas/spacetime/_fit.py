@@ -9,13 +9,13 @@ from etaskit.etas.core._parameters import Bounds
 from etaskit.etas.spacetime._result import SpaceTimeFit, fit_spacetime
 from etaskit.etas.spacetime._settings import NO_TAPER, UNIFORM, SpaceTimeSettings
 from etaskit.etas.spacetime.sums._tree import TOLERANCE
-from etaskit.magnitudes.internal import Completeness
+from etaskit.magnitudes.internal import GivenCompleteness
 
 
 def fit_spacetime_etas(
     catalog: Catalog,
     *,
-    mc: Completeness,
+    mc: GivenCompleteness = None,
     region: Region,
     start: Instant | None = None,
     end: Instant | None = None,
@@ -46,9 +46,10 @@ def fit_spacetime_etas(
     ----------
     catalog : Catalog
         At most 5 million events at or above `mc`, of which 20 or more are scored.
-    mc : float, dict, Curve or McSeries
-        The magnitude of completeness. It may change with time, as in `fit_etas`.
+    mc : float, McEstimate, str, dict, Curve or McSeries
+        The magnitude of completeness, in any of the forms that `fit_etas` takes.
     region : Region
+        The area that the model covers.
     start, end : days or dates, optional
         Events in this region and period are scored. Earlier ones, and those outside, only trigger.
     preset : {"recommended"}, optional
@@ -84,8 +85,7 @@ def fit_spacetime_etas(
         serves to reproduce such fits: it biases the result, and saves no time.
     method, fixed, bounds, max_iterations, progress
         As for `fit_etas`.
-    neighbours : int, optional
-    min_bandwidth : float
+    neighbours, min_bandwidth : int, float
         A kernel's bandwidth is the distance to this neighbour, and at least so many km. By default
         the likelihood chooses the neighbour, or without `leave_one_out` it is the fifth.
     leave_one_out : bool
@@ -94,6 +94,14 @@ def fit_spacetime_etas(
     Returns
     -------
     SpaceTimeFit
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> region = ek.Rectangle(west=-119.6, east=-115.5, south=33.2, north=35.6)
+    >>> fit = ek.fit_spacetime_etas(ek.datasets.example(), mc=3, region=region, background="adaptive")
+    >>> fit.converged
+    True
     """
     settings = SpaceTimeSettings.asked(locals())
     traces = ruptures if isinstance(ruptures, Mapping) else None

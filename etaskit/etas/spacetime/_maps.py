@@ -1,26 +1,21 @@
-"""Expected and observed counts on a grid, and their maps."""
+"""Expected and observed counts on a grid."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from etaskit._numerics.internal import omori_integral
-from etaskit._support.internal import GREY, Floats, Record
-from etaskit.catalog import Region
-from etaskit.catalog.internal import Period, is_geographic, outline
+from etaskit._support.internal import Floats
+from etaskit.catalog.internal import Period
 from etaskit.etas.spacetime._process import SpaceTimeProcess
 from etaskit.etas.spacetime.rates._learning import MAP_LAW
 from etaskit.etas.spacetime.rates._terms import is_reshaped
 from etaskit.etas.spacetime.sums._cell_rates import Law
 from etaskit.etas.spacetime.sums._raster import Raster
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _PARTS = 24  # of a source's life, in each of which the factor counts by its mean
 
@@ -122,44 +117,3 @@ def _kernel_steps(lags: Floats, law: Law) -> Floats:
     return omori_integral(lags[:-1], lags[1:], law.c, law.p) * np.exp(
         -law.decay * (lags[1:] + lags[:-1]) / 2
     )
-
-
-def draw(table: pd.DataFrame, region: Region, days: float, axes: list[Axes]) -> None:
-    """The background, the mean intensity and the residuals."""
-    from matplotlib.colors import LogNorm, Normalize
-
-    east, north = table.columns[:2]
-    empty, top = (
-        (table["expected"] == 0) & (table["observed"] == 0),
-        table["expected"].max() * 365.25 / days,
-    )
-    rate = {"norm": LogNorm(top / 1e4, top), "cmap": "viridis"}
-    layers: list[tuple[pd.Series, str, Record]] = [
-        (table["background"] * 365.25 / days, "Background (events a year in a cell)", rate),
-        (table["expected"] * 365.25 / days, "Intensity (events a year in a cell)", rate),
-        (
-            table["residual"],
-            "Observed less expected (standard deviations)",
-            {"norm": Normalize(-4, 4), "cmap": "RdBu_r"},
-        ),
-    ]
-    for ax, (values, label, style) in zip(axes, layers, strict=True):
-        shown = (values.clip(lower=top / 1e4) if style is rate else values).mask(empty)
-        image = table.assign(value=shown).pivot(index=north, columns=east, values="value")
-        ax.figure.colorbar(
-            ax.pcolormesh(image.columns, image.index, image, **style),
-            ax=ax,
-            label=label,
-            location="bottom",
-            shrink=0.8,
-        )
-        ax.plot(*outline(region), color=GREY, lw=0.8)
-        if is_geographic(region):
-            ax.set(
-                xlabel="Longitude (°)",
-                ylabel="Latitude (°)",
-                aspect=1 / np.cos(np.radians(table[north].mean())),
-            )
-        else:
-            ax.set(xlabel="x (km)", ylabel="y (km)", aspect=1)
-        ax.locator_params(nbins=4)

@@ -96,6 +96,23 @@ class SpaceTimeETAS(Terms):
 
         For the first, magnitudes are measured from ``mc - delta_m / 2``, which becomes the mc.
         For the second, mu must be in events a day.
+
+        Parameters
+        ----------
+        convention : str
+            The other package's name.
+        params : dict
+            Its parameters, under its own names.
+        mc : float
+            The smallest magnitude that the model describes.
+        region : Region
+            The area that the model covers.
+        **extra
+            What that convention needs besides, as keywords.
+
+        Returns
+        -------
+        SpaceTimeETAS
         """
         area = checks.instance("region", region, Region).area
         values = _conventions.spatial_from(convention, {"area": area} | dict(params) | extra, mc)
@@ -105,6 +122,19 @@ class SpaceTimeETAS(Terms):
         """The rate at `t`: a day in the whole region, or also a km2 at a place.
 
         Give the place as ``longitude=`` and ``latitude=``, or ``x=`` and ``y=``, like the region.
+
+        Parameters
+        ----------
+        catalog : Catalog
+            The events.
+        t : days or dates
+            One instant, or an array of them.
+        **place
+            The point's coordinates, as keywords.
+
+        Returns
+        -------
+        float or numpy.ndarray
         """
         process, days = (
             cast(SpaceTimeProcess, process_of(self, catalog)),
@@ -131,7 +161,21 @@ class SpaceTimeETAS(Terms):
     def score(
         self, catalog: Catalog, *, start: Instant | None = None, end: Instant | None = None
     ) -> Score:
-        """The log-likelihood for each event, split into its temporal and spatial parts."""
+        """The log-likelihood for each event, split into its temporal and spatial parts.
+
+        Parameters
+        ----------
+        catalog : Catalog
+            The events.
+        start : days or date, optional
+            The start of the period; by default the catalog's.
+        end : days or date, optional
+            The end of the period; by default the catalog's.
+
+        Returns
+        -------
+        Score
+        """
         period, cautions = observed_period(catalog, start, end)
         warn_of(cautions + threshold_cautions(self, catalog))
         process = process_of(self, catalog)
@@ -163,6 +207,27 @@ class SpaceTimeETAS(Terms):
 
         A learning background learns its map from `history`. With none, it starts uniform, and the
         simulation grows clusters of its own.
+
+        Parameters
+        ----------
+        duration : float
+            In days.
+        b_value : float
+            The slope of the Gutenberg-Richter law.
+        max_magnitude : float
+            The largest possible magnitude.
+        history : Catalog, optional
+            Earlier events, which the simulation continues.
+        transient : (start, end, rate), optional
+            Extra background events a day, between two days.
+        max_events : int
+            The most events allowed; more is an error.
+        rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
+
+        Returns
+        -------
+        Catalog
         """
         law = magnitude_law(self, b_value, max_magnitude)
         return simulate(

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from etaskit._support.internal import (
+    PAGE,
     InputError,
     Instant,
     Summary,
@@ -28,6 +29,7 @@ from etaskit.etas.core._model import in_days_of, process_of
 from etaskit.etas.inference._methods import FitWithInference
 from etaskit.etas.spacetime import _maps
 from etaskit.etas.spacetime._model import SpaceTimeETAS
+from etaskit.etas.spacetime._plotting import TITLES, fit_map
 from etaskit.etas.spacetime._process import SpaceTimeProcess
 from etaskit.etas.spacetime._score import Score
 from etaskit.etas.spacetime._settings import SpaceTimeSettings
@@ -37,7 +39,7 @@ from etaskit.etas.spacetime.rates._events import Events
 from etaskit.etas.spacetime.rates._ruptures import Trace
 from etaskit.etas.spacetime.rates._terms import is_extended, large_magnitude, singles_out_large
 from etaskit.etas.spacetime.sums._exact import require_few_pairs
-from etaskit.magnitudes.internal import Completeness, Threshold
+from etaskit.magnitudes.internal import GivenCompleteness, Threshold, found_mc
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +67,21 @@ class SpaceTimeFit(FitWithInference):
     def score(
         self, catalog: Catalog, *, start: Instant | None = None, end: Instant | None = None
     ) -> Score:
-        """The temporal and spatial log-likelihood for each event, such as in a held-out period."""
+        """The temporal and spatial log-likelihood for each event, such as in a held-out period.
+
+        Parameters
+        ----------
+        catalog : Catalog
+            The events.
+        start : days or date, optional
+            The start of the period; by default the catalog's.
+        end : days or date, optional
+            The end of the period; by default the catalog's.
+
+        Returns
+        -------
+        Score
+        """
         period, cautions = observed_period(catalog, start, end)
         warn_of(cautions)
         score = self.model.score(catalog, start=period.start, end=period.end)
@@ -82,17 +98,74 @@ class SpaceTimeFit(FitWithInference):
 
         Each has its centre, and the ``background``, ``expected`` and ``observed`` counts. The
         ``residual`` is ``2 (sqrt(observed + 3/8) - sqrt(expected + 3/8))``, of variance at most 1.
+
+        Parameters
+        ----------
+        cells : int
+            How many along each side of the grid.
+
+        Returns
+        -------
+        pandas.DataFrame
         """
         process = cast(SpaceTimeProcess, process_of(self.model, self.catalog))
         cells = checks.count("cells", cells, at_least=2, at_most=2000)
         return _maps.counts(process, period_of(self), cells)
 
-    def plot(self, ax: Any = None, *, cells: int = 50) -> list[Axes]:
-        """Draw the residuals in time, and maps of the background, the intensity and the residuals."""
-        grid = panels(ax, 2, 3, (13.5, 9.5), height_ratios=[2, 3])
+    def plot(self, ax: Any = None, *, cells: int = 50, faults: Any = None) -> list[Axes]:
+        """Draw the residuals in time, and maps of the background, the whole rate and the residuals.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+        cells : int
+            How many along each side of the grid.
+        faults : path, FaultSystem or list of arrays, optional
+            Fault traces for a map: GeoJSON, a GeoDataFrame, or rows of longitude and latitude.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
+        grid, table = panels(ax, 2, 3, (PAGE, 5.9)), self.grid(cells=cells)
         self._plot_in_time(grid[:3])
-        _maps.draw(self.grid(cells=cells), self.model.region, self.end - self.start, grid[3:])
+        for panel, (kind, title) in zip(grid[3:], TITLES.items(), strict=True):
+            fit_map(table, kind, self.model.region, self.end - self.start, panel, faults, True).key(
+                title
+            )
         return grid
+
+    def plot_map(
+        self,
+        ax: Axes | None = None,
+        *,
+        kind: str = "background",
+        cells: int = 100,
+        faults: Any = None,
+    ) -> Axes:
+        """Draw one map: the ``"background"`` rate, the whole ``"expected"`` rate, or the ``"residual"``.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+        kind : str
+            Which of these to draw.
+        cells : int
+            How many along each side of the grid.
+        faults : path, FaultSystem or list of arrays, optional
+            Fault traces for a map: GeoJSON, a GeoDataFrame, or rows of longitude and latitude.
+
+        Returns
+        -------
+        matplotlib axes
+        """
+        title = TITLES[checks.choice("kind", kind, TITLES)] + f", M ≥ {self.model.mc:g}"
+        base = fit_map(
+            self.grid(cells=cells), kind, self.model.region, self.end - self.start, ax, faults
+        )
+        return base.key(title)
 
     def _settings(self) -> SpaceTimeSettings:
         return SpaceTimeSettings.among(self.options)
@@ -128,7 +201,7 @@ class SpaceTimeFit(FitWithInference):
 
 def fit_spacetime(
     catalog: Catalog,
-    mc: Completeness,
+    mc: GivenCompleteness,
     region: Region,
     settings: SpaceTimeSettings,
     *,
@@ -140,6 +213,7 @@ def fit_spacetime(
 ) -> SpaceTimeFit:
     """`fit_spacetime_etas` without warnings. A refit starts `near` an earlier fit's model."""
     period, cautions = observed_period(catalog, start, end)
+    mc = found_mc(mc, catalog, start=period.start, end=period.end, region=region)
     threshold = Threshold.of(mc, catalog, period.end)
     events = Events(
         catalog, threshold, require_region(region), period, settings.cutoff, settings.tolerance

@@ -7,13 +7,13 @@ from etaskit.catalog import Catalog
 from etaskit.etas.core._parameters import Bounds
 from etaskit.etas.temporal._result import ETASFit, fit_temporal
 from etaskit.etas.temporal._settings import TemporalSettings
-from etaskit.magnitudes.internal import Completeness
+from etaskit.magnitudes.internal import GivenCompleteness
 
 
 def fit_etas(
     catalog: Catalog,
     *,
-    mc: Completeness,
+    mc: GivenCompleteness = None,
     start: Instant | None = None,
     end: Instant | None = None,
     method: str = "mle",
@@ -34,8 +34,9 @@ def fit_etas(
     ----------
     catalog : Catalog
         At least 10 of its events must be scored.
-    mc : float, dict, Curve or McSeries
-        Magnitude of completeness. Smaller events are ignored. If it changes, give the value from
+    mc : float, McEstimate, str, dict, Curve or McSeries
+        The magnitude of completeness; smaller events are ignored. Give a number, an estimate, or a
+        method of `estimate_mc` to apply to the events scored. If it changes, give the value from
         each instant on, as in ``{"1981": 2.5, "2000": 1.8}``; the model then has the lowest.
     start, end : days or dates, optional
         The period scored, by default the catalog's window. Events before `start` are history:

@@ -84,7 +84,19 @@ class ETAS(Model):
         return self._shown()
 
     def intensity(self, catalog: Catalog, t: Any) -> Any:
-        """The rate in events a day at `t`, one instant or an array of them in any order."""
+        """The rate in events a day at `t`, one instant or an array of them in any order.
+
+        Parameters
+        ----------
+        catalog : Catalog
+            The events.
+        t : days or dates
+            One instant, or an array of them.
+
+        Returns
+        -------
+        float or numpy.ndarray
+        """
         days = axis_of(require_catalog(catalog)).days(t, "t")
         return float_or_array(
             cast(TemporalProcess, process_of(self, catalog)).rates(days.ravel()).reshape(days.shape)
@@ -93,7 +105,21 @@ class ETAS(Model):
     def diagnose(
         self, catalog: Catalog, *, start: Instant | None = None, end: Instant | None = None
     ) -> Diagnosis:
-        """Test these parameters on a catalog, such as on a period that they were not fitted to."""
+        """Test these parameters on a catalog, such as on a period that they were not fitted to.
+
+        Parameters
+        ----------
+        catalog : Catalog
+            The events.
+        start : days or date, optional
+            The start of the period; by default the catalog's.
+        end : days or date, optional
+            The end of the period; by default the catalog's.
+
+        Returns
+        -------
+        Diagnosis
+        """
         period, cautions = observed_period(catalog, start, end)
         warn_of(cautions + threshold_cautions(self, catalog))
         return diagnose(process_of(self, catalog), period)
@@ -104,6 +130,17 @@ class ETAS(Model):
         `convention` is ``"sapp"`` (with ``reference=``, by default mc), ``"ptprocess"``,
         ``"r-etas"``, ``"bayesianetas"``, ``"base10"``, or ``"lmizrahi"`` (with its ``log10_d=``,
         ``gamma=``, ``rho=`` and ``delta_m=``, and the ``area=`` in km2).
+
+        Parameters
+        ----------
+        convention : str
+            The other package's name.
+        **extra
+            What that convention needs besides, as keywords.
+
+        Returns
+        -------
+        dict
         """
         return _conventions.to_convention(self, convention, extra)
 
@@ -111,7 +148,23 @@ class ETAS(Model):
     def from_convention(
         cls, convention: str, params: Mapping[str, float], *, mc: float, **extra: float
     ) -> Self:
-        """The model for another package's `params`; the inverse of `to_convention`."""
+        """The model for another package's `params`; the inverse of `to_convention`.
+
+        Parameters
+        ----------
+        convention : str
+            The other package's name.
+        params : dict
+            Its parameters, under its own names.
+        mc : float
+            The smallest magnitude that the model describes.
+        **extra
+            What that convention needs besides, as keywords.
+
+        Returns
+        -------
+        ETAS
+        """
         values = _conventions.from_convention(convention, dict(params) | extra, mc)
         return cls(**values, mc=mc)
 
@@ -151,6 +204,14 @@ class ETAS(Model):
             events) and ``generation``, and ``transient`` if one was given. Event numbers are row
             numbers, counted on from the rows of `history`. Events that the model would not record
             trigger, and are then left out. A parent of -2 is an event that `history` missed.
+
+        Examples
+        --------
+        >>> import etaskit as ek
+        >>> model = ek.ETAS(mu=0.5, A=0.02, alpha=1.5, c=0.01, p=1.2, mc=3)
+        >>> catalog = model.simulate(1000, max_magnitude=7, rng=0)
+        >>> catalog.start, catalog.end
+        (0.0, 1000.0)
         """
         law = magnitude_law(self, b_value, max_magnitude)
         return simulate(

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Instant, Seed, Summary, panels, progress_bar, storable
+from etaskit._support.internal import PAGE, Instant, Seed, Summary, panels, progress_bar, storable
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import axis_of, observed_period, require_catalog
 from etaskit.etas.core._fit import smoothing_of, tied_to_its_catalog
@@ -25,7 +25,7 @@ from etaskit.etas.temporal._extended_fit import Solution
 from etaskit.etas.temporal._model import ETAS
 from etaskit.etas.temporal._process import background_rate
 from etaskit.etas.temporal._settings import TemporalSettings
-from etaskit.magnitudes.internal import Completeness, Threshold
+from etaskit.magnitudes.internal import GivenCompleteness, Threshold, found_mc
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -97,6 +97,21 @@ class ETASFit(FitWithInference):
         A, c and the blind time. It flattens out below a hundredth of an event for mu, and below
         0.01 s for the blind time. `log_prior`, a function of a dict of parameters, multiplies it, and so
         does the fit's own ``prior``.
+
+        Parameters
+        ----------
+        effective_size : int
+            How many independent samples are wanted.
+        log_prior : function, optional
+            From a dict of parameters to the logarithm of your own prior.
+        rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
+        progress : bool
+            Show a bar during long work.
+
+        Returns
+        -------
+        ParameterSamples
         """
         generic = self._settings().generic(self.model.mc)
 
@@ -111,11 +126,22 @@ class ETASFit(FitWithInference):
         """Draw observed and expected counts, the residuals with their bands, and the gaps.
 
         With a varying background, the last panel shows that instead.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
         """
-        grid = panels(ax, 1, 3, (13, 4.2))
+        grid = panels(ax, 1, 3, (PAGE, 3.2))
         self._plot_in_time(grid)
         if self.model.background is not None:
-            grid[2].clear()
+            for line in grid[2].lines:
+                line.remove()
+            grid[2].relim()
             _plotting.background(self.background, self.model.background.kind, grid[2])
         return grid
 
@@ -153,7 +179,7 @@ Result = TypeVar("Result", bound=ETASFit)
 
 def fit_temporal(
     catalog: Catalog,
-    mc: Completeness,
+    mc: GivenCompleteness,
     settings: TemporalSettings,
     *,
     start: Instant | None = None,
@@ -163,6 +189,7 @@ def fit_temporal(
     """`fit_etas` without warnings, for callers that make many fits and report on them together."""
     settings = settings.in_days(axis_of(require_catalog(catalog)))
     period, cautions = observed_period(catalog, start, end)
+    mc = found_mc(mc, catalog, start=period.start, end=period.end)
     data = Observations.of(catalog, Threshold.of(mc, catalog, period.end), period)
     with progress_bar("Fitting ETAS", None, progress, " passes") as bar:
         model, found = estimate(data, settings, bar.update)

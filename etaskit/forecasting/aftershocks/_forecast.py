@@ -34,7 +34,13 @@ from etaskit.forecasting.aftershocks._posterior import Posterior
 from etaskit.forecasting.aftershocks._prior import Prior
 from etaskit.forecasting.aftershocks._runs import Setting
 from etaskit.forecasting.aftershocks._sequence import Known
-from etaskit.magnitudes.internal import MagnitudeLaw, fading_near_mc, rupture_length
+from etaskit.magnitudes.internal import (
+    GivenMc,
+    MagnitudeLaw,
+    fading_near_mc,
+    found_mc,
+    rupture_length,
+)
 
 METHODS = ("etas", "reasenberg-jones")
 _DRAWS = 1000  # of the posterior
@@ -44,7 +50,7 @@ def forecast_aftershocks(
     catalog: Catalog,
     *,
     mainshock: object,
-    mc: float,
+    mc: GivenMc = None,
     start: Instant | None = None,
     duration: float = 7.0,
     region: Region | None = None,
@@ -70,8 +76,9 @@ def forecast_aftershocks(
         Nothing after `start` is used.
     mainshock : id or instant
         A date with no time of day names that day's largest event before `start`.
-    mc : float
+    mc : float, McEstimate or str
         The magnitude at which the catalog is complete in quiet times, and from which events are counted.
+        A method of `estimate_mc` is applied to the region's events up to `start`.
     start : days or date, optional
         When the forecast is issued; by default, at the end of the catalog.
     duration : float
@@ -88,6 +95,7 @@ def forecast_aftershocks(
     method : {"etas", "reasenberg-jones"}
         The second is the simpler Bayesian model that agencies use, as a baseline.
     simulations : int
+        How many catalogs to simulate.
     max_magnitude : float, optional
         By default 8, or 9.5 in a subduction zone; and at least half a unit above any event so far.
     max_events : int
@@ -96,6 +104,7 @@ def forecast_aftershocks(
         Keep every simulated event, with a place if there is a region, for `Forecast.plot_map` and
         `Forecast.write_csep`. The default is to if `fit` is a space-time one.
     rng, n_jobs, progress
+        A seed, the number of cores, and whether to show a bar.
 
     Returns
     -------
@@ -113,10 +122,7 @@ def forecast_aftershocks(
     """
     regime, random = checked_regime(regime), checks.generator(rng)
     checks.choice("method", method, METHODS)
-    mc, days = (
-        checks.number("mc", mc, at_least=-15, at_most=15),
-        checks.number("duration", duration, above=0, at_most=36_525),
-    )
+    days = checks.number("duration", duration, above=0, at_most=36_525)
     runs = checks.count("simulations", simulations, at_least=1, at_most=10**6)
     limit = checks.count("max_events", max_events, at_least=1, at_most=10**6)
     model = None if fit is None else model_of(fit)
@@ -133,6 +139,7 @@ def forecast_aftershocks(
     history, cautions = history_until(catalog, Period(first, first + days), 0, limit)
     row = _mainshock_row(catalog, history, mainshock)
     region = _default_region(history, row) if region is None else require_region(region)
+    mc = checks.number("mc", found_mc(mc, history, region=region), at_least=-15, at_most=15)
     known = Known.of(history, row, mc, region, math.inf, regime)
     known = known._replace(law=_law(known, regime, max_magnitude))
     if isinstance(fit, Fit) and fitted_period(fit, catalog).end > history["t"].iloc[row] + 1e-8:

@@ -7,10 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import BLUE, RED, InputError, Workers, axes, panels
-from etaskit.catalog.internal import map_axes
+from etaskit._support.internal import InputError, Workers, panels
 from etaskit.foreshocks.report._images import png, portraits, uses_processes
 from etaskit.foreshocks.testing._findings import Findings
+from etaskit.foreshocks.testing._plotting import mainshock_map
 from etaskit.foreshocks.testing._portrait import WIDTH
 from etaskit.foreshocks.validation._calibration import Calibration
 from etaskit.foreshocks.validation._description import describe
@@ -86,18 +86,7 @@ def _overview(
     """Panels are stacked, so that they stay readable on a narrow screen."""
     images, table = {}, scan.table
     if "latitude" in table or "x" in table:
-        ax = axes(None, (WIDTH, 4.6))
-        (x, y), flagged, size = (
-            map_axes(table, ax),
-            table["anomalous"].to_numpy(),
-            table["magnitude"].to_numpy(),
-        )
-        ax.scatter(
-            x, y, 25 * 2 ** (size - size.min()).clip(max=4), BLUE, alpha=0.6, label="Mainshocks"
-        )
-        ax.plot(x[flagged], y[flagged], "D", color=RED, mfc="none", ms=13, label="Anomalous")
-        ax.legend(fontsize=9)
-        images["map"] = png(ax)
+        images["map"] = png(mainshock_map(table, None, None))
     if placebos is not None:
         images["placebo"] = png(placebos.plot())
     if len(scan.windows) > len(scan.fits):

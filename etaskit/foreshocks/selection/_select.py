@@ -46,6 +46,7 @@ def select_mainshocks(
         rupture length, and at least 20 km: 25 km at M6, and 98 km at M7. None treats the whole catalog as one
         place, which also serves catalogs without locations.
     region : Region, optional
+        The area that the model covers.
     start, end : days or dates, optional
         Where and when mainshocks may lie. Their local catalogs are not cut by these.
     mainshocks : list of ids or instants, optional
@@ -59,6 +60,12 @@ def select_mainshocks(
     list of LocalCatalog
         In time order. A mainshock without a unique ``event_id`` is named by its row number.
         Each holds its box's events as ``catalog``, and those that may trigger there as ``outside``.
+
+    Examples
+    --------
+    >>> import etaskit as ek
+    >>> len(ek.select_mainshocks(ek.datasets.example(), min_magnitude=6.5))
+    1
     """
     return mainshocks_of(catalog, MainshockRule.among(locals()), progress)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from etaskit._support.internal import InputError, Workers, panels, warn
+from etaskit._support.internal import PAGE, InputError, Workers, panels, warn
 from etaskit.catalog.internal import essentials
 from etaskit.etas.internal import Fit
 from etaskit.foreshocks.selection._local import LocalCatalog
@@ -85,7 +85,7 @@ class Findings:
     def plot_overview(self, ax: Any = None) -> list[Axes]:
         """The ROC curve and p-hat."""
         anomalous, everything = self.table.index[self.table["anomalous"]], self.roc()
-        left, right = panels(ax, 1, 2, (10.5, 4.8))
+        left, right = panels(ax, 1, 2, (PAGE, 4.8))
         everything.plot(left)
         if 0 < len(anomalous) < everything.n_mainshocks:
             self.roc(anomalous).plot(left, label=f"Without the {len(anomalous)} anomalous")

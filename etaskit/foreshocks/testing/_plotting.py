@@ -13,13 +13,17 @@ from etaskit._support.internal import (
     GREEN,
     GREY,
     ORANGE,
+    PAGE,
     PINK,
     RED,
     axes,
     colour,
+    legend,
+    line_style,
     literal,
     panels,
 )
+from etaskit.catalog.internal import BaseMap, map_events, place_names
 from etaskit.foreshocks.testing._settings import ScanSettings
 
 if TYPE_CHECKING:
@@ -43,7 +47,8 @@ def title(verdict: pd.Series, prefix: str = "") -> str:
     """A mainshock and its verdict."""
     words = "anomalous" if verdict[prefix + "anomalous"] else "consistent with ETAS"
     words += ", mainshock-specific" * bool(verdict[prefix + "specific"])
-    return f"Mainshock {literal(verdict.name)}, M {verdict['magnitude']:.1f}: {words}"
+    when = f" on {verdict['time']:%Y-%m-%d}" if pd.notna(verdict.get("time")) else ""
+    return f"M{verdict['magnitude']:.1f}{when} ({literal(verdict.name)}): {words}"
 
 
 def series(ax: Axes, windows: pd.DataFrame, column: str, label: str | None, shade: str) -> None:
@@ -55,7 +60,7 @@ def series(ax: Axes, windows: pd.DataFrame, column: str, label: str | None, shad
 
 def roc(table: pd.DataFrame, label: str, area: float, ax: Axes | None) -> Axes:
     """Fig. 2a. Curves drawn on the same axes take successive colours."""
-    ax = axes(ax, (5.2, 5))
+    ax = axes(ax, 4.7)
     drawn = sum(line.get_gid() == "roc" for line in ax.lines)
     rates = table[["false_positive_rate", "true_positive_rate"]].to_numpy()
     if not drawn:
@@ -67,10 +72,10 @@ def roc(table: pd.DataFrame, label: str, area: float, ax: Axes | None) -> Axes:
         if not drawn:
             ax.plot([], [], marker, color="white", mec="black", label=f"p < {threshold}")
     name = f"{literal(label)} (area {area:.2f})"
-    ax.plot(*curve.T, color=colour(drawn), gid="roc", label=name, zorder=1)
+    ax.plot(*curve.T, **line_style(drawn), gid="roc", label=name, zorder=1)
     ax.set(xlim=(0, 1), ylim=(0, 1), aspect="equal")
     ax.set(xlabel="Share of other windows flagged", ylabel="Share of foreshock windows flagged")
-    ax.legend(loc="lower right", frameon=False, fontsize=9)
+    legend(ax)
     return ax
 
 
@@ -93,9 +98,8 @@ def specificity(table: pd.DataFrame, fits: pd.DataFrame, settings: ScanSettings,
     )
     ax.set_xlabel(r"$\hat{p}$, share of windows with so low a p-value")
     cut = f", the {len(shown)} most specific" if len(shown) < len(anomalous) else ""
-    ax.set_title(f"{len(anomalous)} anomalous mainshocks{cut}", fontsize=10)
     ax.grid(axis="y", color="0.9")
-    ax.legend(loc="upper right", fontsize=9)
+    legend(ax, f"{len(anomalous)} anomalous mainshocks{cut}")
 
 
 def background_counts(
@@ -104,7 +108,7 @@ def background_counts(
     """Figs. 3a to 3c: counts of all events and of background events, before the mainshock."""
     from scipy.stats import poisson
 
-    top, bottom = panels(ax, 2, 1, (7.5, 5), sharex=True)
+    top, bottom = panels(ax, 2, 1, (PAGE, 5), sharex=True)
     for index, (rows, name, shade) in enumerate(variants(windows, settings)):
         if not index:
             series(top, rows, "observed", None, GREY)
@@ -117,7 +121,7 @@ def background_counts(
         xlabel=FROM_MAINSHOCK, ylabel="Background events", ylim=(0, 1.15 * bottom.get_ylim()[1])
     )
     bottom.plot([], [], color=GREY, ls="--", lw=1, label=f"Poisson p = {settings.threshold:g}")
-    bottom.legend(loc="upper left", ncols=3, frameon=False, fontsize=9)
+    legend(bottom)
     return [top, bottom]
 
 
@@ -139,5 +143,20 @@ def background_ranks(
         ylabel=r"$\hat{p}$, share of earlier windows" "\nwith more background events",
         ylim=(0, 2.2),
     )
-    ax.legend(loc="lower right", frameon=False)
+    legend(ax)
     return ax
+
+
+def mainshock_map(table: pd.DataFrame, ax: Axes | None, faults: Any) -> Axes:
+    """The mainshocks, coloured by their verdicts."""
+    base, flagged = BaseMap.of_events(ax, table, faults), table["anomalous"].to_numpy(bool)
+    untested = (table["reason"] != "").to_numpy()
+    groups = {
+        "Not tested": (untested, GREY),
+        "Ordinary": (~flagged & ~untested, BLUE),
+        "Anomalous": (flagged, RED),
+    }
+    map_events(base, table, {label: group for label, group in groups.items() if group[0].any()})
+    east, north = base.at(*(table[name][flagged] for name in place_names(table)))
+    base.ax.plot(east, north, "D", color=RED, mec="black", mew=0.6, ms=4, zorder=5.5)
+    return base.key()

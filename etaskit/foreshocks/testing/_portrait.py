@@ -11,9 +11,16 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import BLUE, GREY, ORANGE, RED, Floats, panels
-from etaskit.catalog import Catalog
-from etaskit.catalog.internal import at_least, coordinate_names, essentials
+from etaskit._support.internal import BLUE, GREY, ORANGE, PAGE, RED, Floats, panels
+from etaskit.catalog import Catalog, Region
+from etaskit.catalog.internal import (
+    BaseMap,
+    at_least,
+    coordinate_names,
+    essentials,
+    is_geographic,
+    outline,
+)
 from etaskit.foreshocks.selection._geometry import Area
 from etaskit.foreshocks.selection._local import LocalCatalog
 from etaskit.foreshocks.testing._plotting import FROM_MAINSHOCK, series, title, variants
@@ -29,9 +36,10 @@ _ABOVE, _MAP = 4.3, 3.0  # the heights of the four panels together, and of the m
 
 
 class Map(NamedTuple):
-    """Km from the box's middle. Events have the columns x, y, days from the mainshock, and magnitude."""
+    """Events have the columns east, north, days from the mainshock, and magnitude."""
 
-    edge: Floats
+    region: Region
+    mainshock: Floats
     inside: Floats
     outside: Floats
     neighbour: Floats  # one row, or none
@@ -61,9 +69,9 @@ class Portrait(NamedTuple):
         import matplotlib.pyplot as plt
 
         grid = (
-            layout(plt.figure(), self.map is not None)
-            if ax is None
-            else panels(ax, 2, 2, (10, 5.5))
+            panels(ax, 2, 2, (PAGE, 5.5))
+            if ax is not None
+            else layout(plt.figure(), self.map is not None)
         )
         self.draw(grid)
         return grid[:4]
@@ -142,6 +150,19 @@ def layout(figure: Figure, with_map: bool) -> list[Axes]:
         ax.locator_params(nbins=4, axis="y")
         ax.yaxis.set_label_coords(-0.52 / boxes[index][2], 0.5)
         ax.xaxis.set_label_coords(0.5, -0.27 / boxes[index][3])
+        ax.annotate(
+            "abcde"[index],
+            (0, int(index > 1)),
+            (4, -4 if index > 1 else 14),
+            "axes fraction",
+            "offset points",
+            va="top",
+            weight="bold",
+            size=11,
+            gid="letter",
+            zorder=7,
+            bbox={"fc": "white", "lw": 0, "pad": 1, "alpha": 0.8},
+        )
     return grid
 
 
@@ -149,7 +170,8 @@ def wipe(grid: list[Axes]) -> None:
     """Remove what was drawn. `Axes.clear` would also make every tick again, which is slow."""
     for ax in grid:
         for artist in [*ax.lines, *ax.collections, *ax.patches, *ax.texts]:
-            artist.remove()
+            if artist.get_gid() != "letter":
+                artist.remove()
 
 
 def _map(
@@ -157,19 +179,22 @@ def _map(
 ) -> Map | None:
     if local.region is None or not coordinate_names(events):
         return None
-    area = Area(local.region)
+    names = Area(local.region).names
 
     def before(catalog: Catalog | None) -> Floats:
         if catalog is None:
             return np.zeros((0, 4))
         lag = catalog["t"].to_numpy() - local.mainshock_t
         rows = slice(*np.searchsorted(lag, [-settings.rule.lookback, 0]))
-        return np.column_stack([*area.places(catalog), lag, catalog["magnitude"]])[rows]
+        return np.column_stack([*(catalog[name] for name in names), lag, catalog["magnitude"]])[
+            rows
+        ]
 
     outside = before(local.outside)
     named = -outside[:, 2] == verdict.get("neighbour_days")
     return Map(
-        area.ring,
+        local.region,
+        np.array([verdict.get(name, np.nan) for name in names], float),
         before(events),
         outside[at_least(outside[:, 3], verdict["mc"])],
         outside[named][:1],
@@ -178,35 +203,42 @@ def _map(
 
 def _draw_map(shown: Map, window: float, ax: Axes) -> None:
     """The key is plain text, which is drawn several times as fast as a legend."""
-    reach, key = 1.7 * np.abs(shown.edge).max(), []
-    ax.plot(*shown.edge.T, color="black", lw=1)
+    area, key = Area(shown.region), []
+    far = np.abs(area.flat(shown.neighbour[:, 0], shown.neighbour[:, 1])).max(initial=0)
+    reach = max(1.7 * area.half.max(), 1.15 * far)
+    corners = area.middle[:, None] + np.outer(reach / area.km, [-1, 1])
+    base = BaseMap(ax, corners[0], corners[1], is_geographic(shown.region), margin=0)
+    base.lines([outline(shown.region)], color="black", lw=1)
     for events, shade, place in ((shown.outside, BLUE, "Outside"), (shown.inside, RED, "Inside")):
         recent = events[:, 2] >= -window
-        ax.plot(*events[~recent, :2].T, ".", color="0.7", ms=3, mew=0, rasterized=True, zorder=1)
-        ax.plot(*events[recent, :2].T, ".", color=shade, ms=5, mew=0)
+        ax.plot(
+            *base.at(*events[~recent, :2].T),
+            ".",
+            color="0.7",
+            ms=3,
+            mew=0,
+            rasterized=True,
+            zorder=1,
+        )
+        ax.plot(*base.at(*events[recent, :2].T), ".", color=shade, ms=5, mew=0)
         key.append((f"• {place}, last {window:g} days", shade))
     largest = shown.outside[np.argsort(shown.outside[:, 3])[-5:]]
-    ax.plot(*largest[:, :2].T, "o", mfc="none", color=BLUE, ms=7)
-    ax.plot(0, 0, "*", color="black", mfc="none", ms=13, zorder=1.5)
+    ax.plot(*base.at(*largest[:, :2].T), "o", mfc="none", color=BLUE, ms=7)
+    ax.plot(*base.at(*shown.mainshock[:, None]), "*", color="black", mfc="none", ms=13, zorder=4)
     key += [
         ("• Earlier, in the lookback", GREY),
         ("○ Largest outside triggers", BLUE),
         ("☆ Mainshock", "black"),
     ]
     for x, y, days, magnitude in shown.neighbour:
-        reach = max(reach, 1.15 * abs(x), 1.15 * abs(y))
         turn, length = np.linspace(0, 2 * np.pi, 90), rupture_length(magnitude)
-        ax.plot(x, y, "*", color="black", ms=14)
-        ax.plot(x + length * np.cos(turn), y + length * np.sin(turn), "--", color="black", lw=0.8)
+        ax.plot(*base.at([x], [y]), "*", color="black", ms=14)
+        ring = np.array([[x], [y]]) + length / area.km[:, None] * [np.cos(turn), np.sin(turn)]
+        base.lines([ring], ls="--", color="black", lw=0.8)
         key += [
             (f"★ M{magnitude:.1f}, {-days:.3g} days before", "black"),
-            (
-                f"{'-- ' * int(length < np.hypot(abs(x) + reach, abs(y) + reach))}Its rupture "
-                f"length, {length:.2g} km",
-                "black",
-            ),
+            (f"-- Its rupture length, {length:.2g} km", "black"),
         ]
-    ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="km east", ylabel="km north")
     for row, (text, shade) in enumerate(key):
         ax.text(
             1.05,

@@ -39,13 +39,35 @@ class ROC(Displayed):
     n_windows: int
 
     def gain(self, threshold: float = 0.01) -> float:
-        """True over false positive rate, for alarms at p below `threshold`; NaN if there are none."""
+        """True over false positive rate, for alarms at p below `threshold`; NaN if there are none.
+
+        Parameters
+        ----------
+        threshold : float
+            The p-value below which a window raises an alarm.
+
+        Returns
+        -------
+        float
+        """
         level = math.log10(checks.number("threshold", threshold, above=0, at_most=1))
         below = self.table.loc[self.table["log10_p"] < level, "gain"]
         return float(below.iloc[-1]) if len(below) else math.nan
 
     def plot(self, ax: Axes | None = None, *, label: str | None = None) -> Axes:
-        """Draw the curve, with the thresholds 0.01, 0.05 and 0.2 marked on it."""
+        """Draw the curve, with the thresholds 0.01, 0.05 and 0.2 marked on it.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+        label : str
+            The curve's name in the legend.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         return _plotting.roc(self.table, label or f"{self.n_mainshocks} mainshocks", self.area, ax)
 
     def _summary(self) -> Summary:

@@ -60,7 +60,17 @@ class Calibration(Displayed):
         return float(law[(rows["p_value"] < self.threshold).groupby(episode).any().sum() :].sum())
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw the observed ROC curve against the null's band, and calibrated against raw p-values."""
+        """Draw the observed ROC curve against the null's band, and calibrated against raw p-values.
+
+        Parameters
+        ----------
+        ax : matplotlib axes or a list of them, optional
+            One for each panel, or one to divide; by default a new figure.
+
+        Returns
+        -------
+        list of matplotlib axes
+        """
         return _robustness_plots.calibration(self.table, self.roc, self.threshold, ax)
 
     def _summary(self) -> Summary:

@@ -107,7 +107,17 @@ class Placebo(Displayed):
         return min(float(law[counts["anomalous_mainshocks"].sum() :].sum()), 1.0)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the share that is anomalous against magnitude, with 95% intervals."""
+        """Draw the share that is anomalous against magnitude, with 95% intervals.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         return _plotting.placebo(self.table, self.mainshocks, ax)
 
     def _summary(self) -> Summary:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from etaskit._numerics.internal import binomial_interval
-from etaskit._support.internal import BLUE, GREY, RED, axes, literal, panels
+from etaskit._support.internal import BLUE, GREY, PAGE, RED, SMALL, axes, legend, literal, panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +24,7 @@ _LEAST = 1e-8
 
 
 def calibration(table: pd.DataFrame, roc: pd.DataFrame, threshold: float, ax: Any) -> list[Axes]:
-    left, right = panels(ax, 1, 2, (10.5, 4.8))
+    left, right = panels(ax, 1, 2, (PAGE, 4.4))
     alarms = roc["false_positive_rate"]
     left.fill_between(
         alarms, roc["low"], roc["high"], color=GREY, alpha=0.25, lw=0, label="Null, 95% band"
@@ -68,12 +68,12 @@ def calibration(table: pd.DataFrame, roc: pd.DataFrame, threshold: float, ax: An
         ylabel="Calibrated p-value",
     )
     for each in (left, right):
-        each.legend(loc="lower right", frameon=False, fontsize=9)
+        legend(each)
     return [left, right]
 
 
 def sensitivity(table: pd.DataFrame, names: pd.Index, ax: Axes | None) -> Axes:
-    ax = axes(ax, (8, 2.6 + 0.22 * len(names)))
+    ax = panels(ax, 1, 1, (PAGE, 2.6 + 0.22 * len(names)))[0]
     labels = [
         _LABELS[setting].format(value)
         for setting, value in zip(table["setting"], table["value"], strict=True)
@@ -89,14 +89,14 @@ def sensitivity(table: pd.DataFrame, names: pd.Index, ax: Axes | None) -> Axes:
     )
     ax.plot(*np.nonzero(flagged == 1)[::-1], "o", ms=4, color="white", mec="black")
     ax.set_xticks(range(len(order)), order, rotation=45, ha="right")
-    ax.set_yticks(range(len(names)), [literal(name) for name in names], fontsize=8)
+    ax.set_yticks(range(len(names)), [literal(name) for name in names], fontsize=SMALL)
     ax.set(ylabel="Mainshock", title="A dot marks an anomaly")
     ax.figure.colorbar(image, ax=ax, label="log10 p", extend="min")
     return ax
 
 
 def placebo(table: pd.DataFrame, mainshocks: pd.DataFrame, ax: Axes | None) -> Axes:
-    ax = axes(ax, (5.6, 3.8))
+    ax = axes(ax)
     for rows, label, shade, marker in (
         (table, "Placebos", BLUE, "o"),
         (mainshocks, "Mainshocks", RED, "D"),
@@ -134,5 +134,5 @@ def placebo(table: pd.DataFrame, mainshocks: pd.DataFrame, ax: Axes | None) -> A
             )
     ax.axhline(100 * table["anomalous"].mean(), color=BLUE, ls="--", lw=1, label="All placebos")
     ax.set(xlabel="Magnitude", ylabel="Anomalous (%)", ylim=(0, 1.12 * ax.get_ylim()[1]))
-    ax.legend(loc="upper left", frameon=False, fontsize=9)
+    legend(ax)
     return ax

@@ -56,7 +56,17 @@ class Sensitivity(Displayed):
         return self.table.groupby("mainshock_id", sort=False)["anomalous"].mean().astype(float)
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the p-values of the mainshocks most often anomalous, 40 at most."""
+        """Draw the p-values of the mainshocks most often anomalous, 40 at most.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         order = self.robustness.sort_values(ascending=False, kind="stable")
         return _robustness_plots.sensitivity(
             self.table, order.index[: np.clip((order > 0).sum(), 5, 40)], ax

@@ -50,14 +50,34 @@ def _table(events: Any, name: str) -> pd.DataFrame:
 
 
 def from_obspy(events: Any) -> Catalog:
-    """A catalog of the preferred origins and magnitudes in an `obspy.Catalog`."""
+    """A catalog of the preferred origins and magnitudes in an `obspy.Catalog`.
+
+    Parameters
+    ----------
+    events : catalog of that package
+        The events to convert.
+
+    Returns
+    -------
+    Catalog
+    """
     if not isinstance(events, require("obspy", "obspy").Catalog):
         raise InputError(f"events must be an obspy.Catalog, got {type(events).__name__}")
     return Catalog(_table(events, "the ObsPy catalog"))
 
 
 def to_obspy(catalog: Catalog) -> Any:
-    """An `obspy.Catalog` with one origin and one magnitude for each event."""
+    """An `obspy.Catalog` with one origin and one magnitude for each event.
+
+    Parameters
+    ----------
+    catalog : Catalog
+        The events.
+
+    Returns
+    -------
+    obspy.Catalog
+    """
     obspy, buffer = require("obspy", "obspy"), io.BytesIO()
     _quakeml.write(catalog, buffer)
     return obspy.read_events(io.BytesIO(buffer.getvalue()), format="QUAKEML")

@@ -24,9 +24,29 @@ def simulate_ensemble(
 ) -> list[Run]:
     """Simulate `count` random networks for `duration` days each, in parallel.
 
-    `options` are any keywords of `FaultNetwork.random` and of `simulate`. The result depends on
+    The result depends on
     `rng` alone, not on `n_jobs`.
-    With a `checkpoint` folder, the same call resumes.
+
+    Parameters
+    ----------
+    count : int
+        How many.
+    duration : float
+        In days.
+    rng : int or numpy.random.Generator, optional
+        A seed, for a result that can be repeated.
+    n_jobs : int, optional
+        How many cores to use; by default all.
+    checkpoint : path, optional
+        A folder for finished pieces. The same call then resumes from it.
+    progress : bool
+        Show a bar during long work.
+    **options
+        Any keywords of `FaultNetwork.random` and of `simulate`.
+
+    Returns
+    -------
+    list of Run
     """
     accepted = [
         inspect.signature(function).parameters for function in (FaultNetwork.random, simulate)

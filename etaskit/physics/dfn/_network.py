@@ -141,6 +141,11 @@ class FaultNetwork(Displayed):
         element_length, too_close, unstable
             As for `FaultNetwork`.
         rng : int or numpy.random.Generator, optional
+            A seed, for a result that can be repeated.
+
+        Returns
+        -------
+        FaultNetwork
         """
         total = checks.count("total_faults", total_faults, at_least=1, at_most=MAX_ELEMENTS)
         zone = np.arange(total) < checks.count(
@@ -190,6 +195,25 @@ class FaultNetwork(Displayed):
 
         `slip` is in m, for each row of `elements`. The receivers have the longest fault's sense
         and, unless `strike` is given, its strike. Compression is positive.
+
+        Parameters
+        ----------
+        slip : array
+            In m, for each element.
+        x : float or array
+            East, in m.
+        y : float or array
+            North, in m.
+        strike : float, optional
+            Of the receivers, in degrees.
+        friction_coefficient : float
+            The share of a change in normal stress that counts toward Coulomb stress.
+        medium : Medium
+            The rock's elastic constants.
+
+        Returns
+        -------
+        pandas.DataFrame
         """
         slips = checks.array("slip", slip)
         if slips.shape not in ((), (len(self.elements),)):
@@ -218,7 +242,17 @@ class FaultNetwork(Displayed):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw a map of the faults, with those of the zone in colour."""
+        """Draw a map of the faults, with those of the zone in colour.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         zone = self.faults["in_zone"].to_numpy()[self.elements["fault"]]
         return _plotting.network(self.elements.assign(in_zone=zone, shown=True), ax)
 

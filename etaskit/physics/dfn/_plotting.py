@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import BLUE, RED, axes, colour
+from etaskit._support.internal import BLUE, RED, axes, legend, line_style
 from etaskit.physics._plotting import coulomb_field
 
 if TYPE_CHECKING:
@@ -33,17 +33,17 @@ def _draw(ax: Axes, elements: pd.DataFrame, shade: str, label: str | None) -> No
 
 def network(elements: pd.DataFrame, ax: Axes | None) -> Axes:
     """A map, in which the elements that are not ``shown`` are grey."""
-    ax = axes(ax, (6, 6.2))
+    ax = axes(ax, 4.7)
     _draw(ax, elements[~elements["shown"]], "0.7", "Did not rupture")
     _draw(ax, elements[elements["shown"] & ~elements["in_zone"]], BLUE, "Outside the zone")
     _draw(ax, elements[elements["shown"] & elements["in_zone"]], RED, "Fault zone")
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3, frameon=False, fontsize=9)
+    legend(ax)
     return ax
 
 
 def coulomb(field: pd.DataFrame, elements: pd.DataFrame, ax: Axes | None) -> Axes:
     """The Coulomb stress change on a grid, under the faults."""
-    ax = coulomb_field(field, ax)
+    ax = coulomb_field(field, ax).ax
     _draw(ax, elements, "black", None)
     return ax
 
@@ -58,7 +58,7 @@ def positions(events: pd.DataFrame, ax: Axes | None) -> Axes:
             part["t"], part["y"], s=size, facecolors="none", edgecolors=shade, lw=0.8, label=label
         )
     ax.set(xlabel="Time (days)", ylabel="y (km)")
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2, frameon=False)
+    legend(ax)
     return ax
 
 
@@ -68,12 +68,12 @@ def histories(table: pd.DataFrame, column: str, ax: Axes | None) -> Axes:
     unit, per_day = ("s", 86400) if table["t"].max() < 1 else ("days", 1)
     for index, (fault, rows) in enumerate(table.groupby("fault")):
         for order, (_, steps) in enumerate(rows.groupby("element")):
-            name = f"Fault {fault}" if not order and index < 6 else None
+            name = f"Fault {fault}" if not order and index < 9 else None
             ax.plot(
-                steps["t"] * per_day, steps[column] * scale, color=colour(index), lw=1, label=name
+                steps["t"] * per_day, steps[column] * scale, **line_style(index), lw=1, label=name
             )
     ax.set(xlabel=f"Time ({unit})", ylabel=label)
     if column == "speed":
         ax.set(yscale="log", ylim=(max(table["speed"].min(), 1e-22), 10))
-    ax.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=6, frameon=False, fontsize=9)
+    legend(ax)
     return ax

@@ -54,6 +54,7 @@ class Run(Displayed):
     initial_speed: Floats
     network: FaultNetwork
     settings: Record
+    _parts: Catalog | None = None  # of a joined run, the events before joining
 
     def joined(self, *, seconds: float = 60.0, distance: float | None = None) -> Run:
         """The same run, with a rupture that spreads over several faults counted as one earthquake.
@@ -86,7 +87,9 @@ class Run(Displayed):
             self.catalog.events, self.network.faults, rule["seconds"] or 0.0, rule["distance"]
         )
         catalog = Catalog(events, start=self.catalog.start, end=self.catalog.end)
-        return replace(self, catalog=catalog, settings=self.settings | {"joined": rule})
+        return replace(
+            self, catalog=catalog, settings=self.settings | {"joined": rule}, _parts=self.catalog
+        )
 
     def plot(
         self,
@@ -100,13 +103,30 @@ class Run(Displayed):
 
         `kind` is ``"position"`` against time, a ``"map"`` of the faults that ruptured, the final
         ``"coulomb"`` stress change, or the recorded faults' ``"speed"``, ``"slip"``, ``"shear"``
-        or ``"normal"`` stress against time. `start` and `end`, in days, limit the events that are shown.
+        or ``"normal"`` stress against time.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+        kind : str
+            Which of these to draw.
+        start : float, optional
+            The first day whose events are shown.
+        end : float, optional
+            The last.
+
+        Returns
+        -------
+        matplotlib axes
         """
         checks.choice("kind", kind, ("position", "map", "coulomb", *_plotting.HISTORIES))
         events, network = self.catalog.select(start=start, end=end).events, self.network
         elements = network.elements.assign(
             in_zone=network.faults["in_zone"].to_numpy()[network.elements["fault"]],
-            shown=network.elements["fault"].isin(events["fault"]),
+            shown=network.elements["fault"].isin(
+                (self._parts or self.catalog).select(start=start, end=end)["fault"]
+            ),
         )
         if kind == "position":
             return _plotting.positions(events, ax)

@@ -48,10 +48,13 @@ def simulate(
     Parameters
     ----------
     network : FaultNetwork
+        The faults.
     duration : float
         In days.
     friction : Friction
+        The rate-and-state constants.
     medium : Medium
+        The rock's elastic constants.
     normal_stress, shear_stress, min_normal_stress : float
         On every fault at the start, and a floor under the first, in Pa.
     stressing_rate : float
@@ -81,6 +84,10 @@ def simulate(
         Source of the initial speeds.
     progress : bool
         Show a bar if the run lasts over a second.
+
+    Returns
+    -------
+    Run
     """
     checks.instance(
         "network", network, FaultNetwork, "use FaultNetwork(table) or FaultNetwork.random()"

@@ -18,7 +18,17 @@ _SECTIONS = {
 
 
 def example(*, element_size: float = 3000.0) -> FaultSystem:
-    """An invented right-lateral fault 150 km long, with a step, a branch and a thrust."""
+    """An invented right-lateral fault 150 km long, with a step, a branch and a thrust.
+
+    Parameters
+    ----------
+    element_size : float
+        The side of the elements, in m.
+
+    Returns
+    -------
+    FaultSystem
+    """
     size = checks.number("element_size (m)", element_size, at_least=100)
     parts = [
         mesh_trace(1000.0 * np.array(trace), size, dip, (0, 12e3), 180).assign(

@@ -64,6 +64,17 @@ def _trace_depth(line: Floats, top: float, bottom: float) -> float:
     return depth
 
 
+def _names(sections: list[Record]) -> list[str]:
+    """Faults that share a name, but not a ``FaultID``, get it added."""
+    names = [str(p.get("faultname", p.get("name", index))) for index, p in enumerate(sections)]
+    ids = pd.Series([str(p.get("faultid")) for p in sections])
+    shared = ids.groupby(names).transform("nunique") > 1
+    return [
+        f"{name} ({id_})" if clash else name
+        for name, id_, clash in zip(names, ids, shared, strict=True)
+    ]
+
+
 def read_geojson(text: str, rates: str | None, size: float) -> FaultSystem:
     """Mesh every section that has a slip rate.
 
@@ -100,11 +111,8 @@ def read_geojson(text: str, rates: str | None, size: float) -> FaultSystem:
     if len(rated) < len(features):
         warn(f"left out {len(features) - len(rated)} sections that have no slip rate")
     centre, parts = centre_of(*np.hstack([line[:2] for _, lines in rated for line in lines])), []
-    for index, (properties, lines) in enumerate(rated):
-        name, side = (
-            str(properties.get("faultname", properties.get("name", index))),
-            properties.get("dipdir"),
-        )
+    for name, (properties, lines) in zip(_names([p for p, _ in rated]), rated, strict=True):
+        side = properties.get("dipdir")
         try:
             azimuth = (
                 45 * _COMPASS.index(side)

@@ -13,6 +13,7 @@ from etaskit._support.internal import (
     available_memory,
     checks,
     progress_bar,
+    warn,
 )
 from etaskit.catalog import Box, Catalog
 from etaskit.catalog.internal import TimeAxis, is_geographic, to_local, trusted, window_of
@@ -43,6 +44,7 @@ def off_fault_seismicity(
     plate_stressing: float = 0.066e6 / SECONDS_PER_YEAR,
     plate_speed: float | None = None,
     locking_depth: float = 12e3,
+    plate_boundary: tuple[float, float] | None = None,
     plate_azimuth: float = -38.6,
     right_lateral: bool = True,
     friction_coefficient: float = 0.4,
@@ -69,7 +71,7 @@ def off_fault_seismicity(
     cells : int
         Along each side.
     depth : float
-        Of the cells, in m. The paper's are at the surface.
+        Of the cells, in m. The paper's are at the surface; to compare with real events, use their depth.
     trigger_magnitude : float
         The smallest earthquake whose stress counts.
     rate : float
@@ -81,15 +83,28 @@ def off_fault_seismicity(
     plate_speed, locking_depth : float, optional
         In m/s and m. With a speed, such as the paper's 49 mm a year (1.55e-9), the stressing is not
         `plate_stressing` everywhere, but falls off with distance from the plate boundary.
+    plate_boundary : (longitude, latitude), optional
+        A point on that straight boundary; x and y in km if the source has no centre. By default it is
+        the mean place of the source's faults beside the grid, which is right only if they include the
+        main fault of the boundary.
     friction_coefficient : float
+        The share of a change in normal stress that counts toward Coulomb stress.
     mc, b_value, max_magnitude : float
         The Gutenberg-Richter law of the events drawn.
     max_events : int
+        The most events allowed; more is an error.
     rng : int or numpy.random.Generator, optional
+        A seed, for a result that can be repeated.
     progress : bool
+        Show a bar during long work.
+
+    Returns
+    -------
+    OffFault
     """
     plate = Plate.among(locals())
     if isinstance(run, SlipModel):
+        _warn_of_dip_slip(run)
         trigger_magnitude = run.magnitude - 1
         run = run_of(run, start or 0.0, 1000.0 if end is None else end)
     first, last = window_of(checks.instance("run", run, Run, "or give a SlipModel").catalog).period(
@@ -111,6 +126,10 @@ def off_fault_seismicity(
         checks.count("cells", cells, at_least=2, at_most=2000),
         checks.number("depth", depth, at_least=0),
     )
+    if 0 < depth < 100:
+        warn(
+            f"depth is in m, so the cells are {depth:g} m deep; for {depth:g} km, give {1000 * depth:g}"
+        )
     if (steady := daily * len(grid) * (last - first)) > limit:
         raise InputError(
             f"the steady rate alone makes {steady:,.0f} events, "
@@ -142,6 +161,16 @@ def off_fault_seismicity(
         rate=rate,
         run=run,
     )
+
+
+def _warn_of_dip_slip(model: SlipModel) -> None:
+    elements = model.elements
+    moment = elements["area"] * elements["slip"].abs()
+    if moment @ np.sin(np.radians(elements["rake"])) ** 2 > moment.sum() / 2:
+        warn(
+            "this earthquake is mostly dip-slip, but the cells' planes are vertical and strike-slip; for "
+            "the stress on planes like its own, use its coulomb_map()"
+        )
 
 
 def _grid(run: Run, region: Box, cells: int, depth: float) -> tuple[pd.DataFrame, Floats]:

@@ -64,7 +64,19 @@ class OffFault(Displayed):
         )
 
     def relative_rate(self, cell: int, t: ArrayLike) -> Floats:
-        """A cell's rate over the reference rate, on the days `t` (the paper's eq. 7)."""
+        """A cell's rate over the reference rate, on the days `t` (the paper's eq. 7).
+
+        Parameters
+        ----------
+        cell : int
+            A row of `cells`.
+        t : float or array
+            In days.
+
+        Returns
+        -------
+        numpy.ndarray
+        """
         cell = checks.count("cell", cell, at_most=len(self.cells) - 1)
         times, duration = (
             np.append(self.catalog.start, self.triggers["t"]),
@@ -85,15 +97,38 @@ class OffFault(Displayed):
         )
 
     def coulomb_map(self, *, event: int | None = None) -> CoulombMap:
-        """One trigger's stress change on the cells' planes; its plot is the paper's fig. 5."""
+        """One trigger's stress change on the cells' planes; its plot is the paper's fig. 5.
+
+        Parameters
+        ----------
+        event : int, optional
+            A trigger's ``event_number``; by default the one that moved stress the most.
+
+        Returns
+        -------
+        CoulombMap
+        """
         row, number, _ = self._trigger(event)
         return CoulombMap(
             table=self.cells[["x", "y"]].assign(coulomb=self.steps[row]),
             outlines=outlines(self.run.slip_model(number).elements),
+            centre=self.run.system.centre,
         )
 
     def aftershocks(self, *, event: int | None = None, distance: float = 10e3) -> Catalog:
-        """The off-fault events within `distance` m of a rupture, with time counted from it."""
+        """The off-fault events within `distance` m of a rupture, with time counted from it.
+
+        Parameters
+        ----------
+        event : int, optional
+            A trigger's ``event_number``; by default the one that moved stress the most.
+        distance : float
+            In m.
+
+        Returns
+        -------
+        Catalog
+        """
         from scipy.spatial import KDTree
 
         _, number, when = self._trigger(event)
@@ -117,6 +152,19 @@ class OffFault(Displayed):
         `kind` is the ``"spread"`` of aftershocks through four intervals (the paper's fig. 6), the
         ``"rate"`` in a strongly and a weakly loaded cell (fig. 4), or the ``"decay"`` near the
         rupture (fig. 7).
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+        event : int, optional
+            A trigger's ``event_number``; by default the one that moved stress the most.
+        kind : str
+            Which of these to draw.
+
+        Returns
+        -------
+        matplotlib axes, or a list of them
         """
         row, number, when = self._trigger(event)
         if checks.choice("kind", kind, ("spread", "rate", "decay")) == "spread":
@@ -126,7 +174,11 @@ class OffFault(Displayed):
                 outlines(self.run.slip_model(number).elements),
             )
             return _plotting.spread(
-                events.assign(hours=24 * (events["t"] - when)), self.cells, *shapes, ax
+                events.assign(hours=24 * (events["t"] - when)),
+                self.cells,
+                *shapes,
+                self.run.system.centre,
+                ax,
             )
         edges = np.geomspace(1e-4, max(min(1e4, self.catalog.end - when), 1), 25)
         if kind == "decay":

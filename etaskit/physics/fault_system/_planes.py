@@ -8,8 +8,11 @@ import numpy as np
 import pandas as pd
 
 from etaskit._support.internal import Floats, InputError, Settings, checks
+from etaskit.catalog.internal import to_local
 from etaskit.physics.fault_system._run import Run
+from etaskit.physics.fault_system._system import FaultSystem
 from etaskit.physics.halfspace.internal import (
+    checked_centre,
     directions,
     plane_weights,
     slip_direction,
@@ -27,6 +30,7 @@ class Plate(Settings):
     plate_stressing: float
     plate_speed: float | None
     locking_depth: float
+    plate_boundary: tuple[float, float] | None
     plate_azimuth: float
     right_lateral: bool
     friction_coefficient: float
@@ -36,6 +40,13 @@ class Plate(Settings):
         checks.number("locking_depth (m)", self.locking_depth, at_least=100)
         checks.number("plate_azimuth", self.plate_azimuth)
         checks.number("friction_coefficient", self.friction_coefficient, at_least=0)
+        point = self.plate_boundary
+        if point is not None and (
+            self.plate_speed is None or checks.array("plate_boundary", point).shape != (2,)
+        ):
+            raise InputError(
+                "plate_boundary must be one point's two coordinates, and needs plate_speed="
+            )
         if self.plate_speed is not None:
             checks.number("plate_speed (m/s)", self.plate_speed, above=0, at_most=1e-6)
 
@@ -47,23 +58,34 @@ class Plate(Settings):
 def plate_stressing(grid: pd.DataFrame, run: Run, plate: Plate) -> Floats:
     """The rate of shear in each cell, in Pa/s, on vertical planes along the plate boundary.
 
-    With a speed, the plates slide past each other below the locking depth (Savage & Burford 1973). The
-    boundary is the straight line that best follows the faults that slip fastest beside the grid.
+    With a speed, the plates slide past each other below the locking depth (Savage & Burford 1973).
     """
     if plate.plate_speed is None:
         return np.full(len(grid), float(plate.plate_stressing))
-    depth, elements = -float(grid["z"].iloc[0]), run.system.elements
+    depth = -float(grid["z"].iloc[0])
     if depth >= plate.locking_depth:
         raise InputError(f"depth={depth:g} m must be above locking_depth={plate.locking_depth:g} m")
     along, _, across = (each[:2] for each in directions(plate.plate_azimuth, 90))
-    cells, faults = grid[["x", "y"]].to_numpy(), elements[["x", "y"]].to_numpy()
-    beside = (faults @ along >= (cells @ along).min()) & (faults @ along <= (cells @ along).max())
-    weight = (elements["area"] * elements["slip_rate"]).to_numpy() * beside
-    boundary = np.average(faults @ across, weights=weight if weight.any() else elements["area"])
-    distance = cells @ across - boundary
+    cells = grid[["x", "y"]].to_numpy()
+    distance = (cells - _on_the_boundary(run.system, plate, along, cells @ along)) @ across
     below, mirrored = plate.locking_depth - depth, plate.locking_depth + depth
     shape = below / (distance**2 + below**2) + mirrored / (distance**2 + mirrored**2)
     return run.settings["medium"].shear_modulus * plate.plate_speed / (2 * math.pi) * shape
+
+
+def _on_the_boundary(system: FaultSystem, plate: Plate, along: Floats, reach: Floats) -> Floats:
+    """A point in m: the user's, or the mean place of the faults beside the grid, weighted by moment rate."""
+    if plate.plate_boundary is not None:
+        point = np.array(plate.plate_boundary, float)
+        if system.centre is not None:
+            longitude, latitude = np.array(checked_centre(point))[:, None]
+            point = to_local(longitude, latitude, system.centre)[:, 0]
+        return 1000 * point
+    elements = system.elements
+    faults = elements[["x", "y"]].to_numpy()
+    beside = (faults @ along >= reach.min()) & (faults @ along <= reach.max())
+    weight = (elements["area"] * elements["slip_rate"]).to_numpy() * beside
+    return np.average(faults, axis=0, weights=weight if weight.any() else elements["area"])
 
 
 def fix_planes(grid: pd.DataFrame, run: Run, plate: Plate) -> Floats:

@@ -38,6 +38,10 @@ def read_faults(
         For GeoJSON sections without slip rates: another GeoJSON file, joined on ``FaultID``.
     element_size : float
         For GeoJSON: the side of the elements, in m.
+
+    Returns
+    -------
+    FaultSystem
     """
     text = read_text(path)
     try:

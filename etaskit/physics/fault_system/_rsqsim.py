@@ -33,7 +33,17 @@ _LISTS = {"eList": "i4", "pList": "i4", "dList": "f8", "tList": "f8"}
 
 
 def write_rsqsim(run: Run, folder: PathLike, *, name: str = "run") -> None:
-    """Write ``eqs.NAME.out``, the four little-endian lists, and the fault file ``NAME.flt``."""
+    """Write ``eqs.NAME.out``, the four little-endian lists, and the fault file ``NAME.flt``.
+
+    Parameters
+    ----------
+    run : Run
+        What `simulate` made.
+    folder : path
+        Where the files go; it is made if need be.
+    name : str
+        The NAME in the files' names.
+    """
     checks.instance("run", run, Run)
     if Path(name).name != name:
         raise InputError(f"name must be a plain name, got {name!r}")
@@ -103,6 +113,11 @@ def read_rsqsim(path: PathLike, system: FaultSystem, *, medium: Medium = CRUST) 
     system : FaultSystem
         The run's faults, from `read_faults`.
     medium : Medium
+        The rock's elastic constants.
+
+    Returns
+    -------
+    Run
     """
     path, size = (
         as_path(path),
@@ -122,10 +137,18 @@ def read_rsqsim(path: PathLike, system: FaultSystem, *, medium: Medium = CRUST) 
         or not table[8].between(0, size - 1).all()
     ):
         raise InputError(
-            f"{path} needs nine numbers a line, the last one of this system's {size} elements"
+            f"{path} is empty, or not a catalog of this system: each line needs nine numbers, and the "
+            f"ninth must be an element's number, below {size}"
         )
     if not table[0].is_monotonic_increasing:
         raise InputError(f"{path} is not in time order")
+    first = system.elements.take(table[8].astype(int))
+    gaps = np.linalg.norm(first[["x", "y", "z"]].to_numpy() - table[[3, 4, 5]].to_numpy(), axis=1)
+    if np.median(gaps / np.sqrt(first["area"].to_numpy())) > 1:
+        warn(
+            f"the hypocentres in {path} lie about {np.median(gaps) / 1000:.3g} km from this system's "
+            "elements; unless the two differ only in their projection, it is not the run's system"
+        )
     stem = path.name.removeprefix("eqs.").removesuffix(".out")
     lists, uneven = _lists([path.with_name(f"{stem}.{suffix}") for suffix in _LISTS], size)
     complete = _complete_events(table, lists, system)
@@ -174,6 +197,8 @@ def _lists(paths: list[Path], size: int) -> tuple[list[Any], bool]:
     if missing := [path for path in paths if not path.is_file()]:
         raise InputError(f"{missing[0]} is missing; the four lists must lie beside the catalog")
     contents = [path.read_bytes() for path in paths]
+    if not all(contents):
+        raise InputError(f"{paths[contents.index(b'')]} is empty")
     for order in ("<", ">") if b"\0" in contents[0] else ("text",):
         try:
             lists = [

@@ -50,7 +50,17 @@ class Run(Displayed):
     severed: pd.DataFrame
 
     def slip_model(self, event: int) -> SlipModel:
-        """The slip of the event with this ``event_number``."""
+        """The slip of the event with this ``event_number``.
+
+        Parameters
+        ----------
+        event : int
+            Its number in the catalog.
+
+        Returns
+        -------
+        SlipModel
+        """
         rows = self.slips[
             self.slips["event"] == checks.count("event", event, at_most=len(self.catalog) - 1)
         ]
@@ -91,7 +101,17 @@ class Run(Displayed):
         )
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the number of events a year against magnitude (Xu et al. 2014, fig. 2)."""
+        """Draw the number of events a year against magnitude (Xu et al. 2014, fig. 2).
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         return _plotting.magnitudes(
             self.catalog["magnitude"].to_numpy(),
             (self.catalog.end - self.catalog.start) / 365.25,

@@ -70,11 +70,13 @@ def simulate(
     Parameters
     ----------
     system : FaultSystem
+        The faults.
     n_events, spin_up : int
         Events to keep, and events before them to discard.
     friction : Friction
         By default a = 0.01, b = 0.015 and dc = 1e-5 m.
     medium : Medium
+        The rock's elastic constants.
     mu0, alpha, reference_speed : float
         Friction at the reference speed (m/s), and the Linker-Dieterich coefficient.
     slip_speed : float
@@ -97,6 +99,11 @@ def simulate(
     rng : int or numpy.random.Generator, optional
         Source of the initial scatter; nothing else is random.
     progress : bool
+        Show a bar during long work.
+
+    Returns
+    -------
+    Run
     """
     size = len(
         checks.instance("system", system, FaultSystem, "use read_faults or example").elements

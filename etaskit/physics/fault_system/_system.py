@@ -7,8 +7,17 @@ from dataclasses import KW_ONLY, dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+import pandas as pd
 
-from etaskit._support.internal import Displayed, Floats, InputError, Summary, checks, storable
+from etaskit._support.internal import (
+    Displayed,
+    Floats,
+    InputError,
+    Record,
+    Summary,
+    checks,
+    storable,
+)
 from etaskit.catalog import Region
 from etaskit.catalog.internal import from_local, holds, is_geographic, refuse
 from etaskit.physics._materials import SECONDS_PER_YEAR
@@ -56,7 +65,19 @@ class FaultSystem(Displayed):
     def select(
         self, *, region: Region | None = None, sections: Sequence[str] | None = None
     ) -> FaultSystem:
-        """The elements whose centres lie in `region`, and that belong to one of `sections`."""
+        """The elements whose centres lie in `region`, and that belong to one of `sections`.
+
+        Parameters
+        ----------
+        region : Region, optional
+            In degrees, or in x and y (km).
+        sections : list of str, optional
+            Names from the column ``section``.
+
+        Returns
+        -------
+        FaultSystem
+        """
         keep = np.ones(len(self.elements), bool)
         if region is not None:
             place = location_columns(
@@ -80,13 +101,43 @@ class FaultSystem(Displayed):
             raise InputError("no element lies in that selection")
         return FaultSystem(self.elements[keep], centre=self.centre)
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw a map, coloured by slip rate."""
-        return _plotting.system(
-            outlines(self.elements),
-            self.elements["slip_rate"].to_numpy() * SECONDS_PER_YEAR * 1000,
-            ax,
+    @property
+    def __geo_interface__(self) -> Record:
+        """The top edges of each section's top row of elements, so that any map can show them as traces."""
+        corners = outlines(self.elements)
+        corners = np.take_along_axis(
+            corners, np.argsort(-corners[..., 2], kind="stable")[..., None], 1
         )
+        top = (
+            pd.Series(corners[:, 0, 2])
+            .groupby(self.elements["section"].to_numpy())
+            .transform("max")
+        )
+        edges = corners[corners[:, 1, 2] >= top - np.ptp(corners[..., 2], axis=1) / 2 - 1, :2]
+        east, north, *_ = location_columns(
+            self, edges[..., 0].ravel(), edges[..., 1].ravel()
+        ).values()
+        return {
+            "type": "MultiLineString",
+            "coordinates": np.c_[east, north].reshape(-1, 2, 2).tolist(),
+        }
+
+    def plot(self, ax: Axes | None = None, *, faults: Any = None) -> Axes:
+        """Draw a map, coloured by slip rate.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+        faults : path, FaultSystem or list of arrays, optional
+            Fault traces for a map: GeoJSON, a GeoDataFrame, or rows of longitude and latitude.
+
+        Returns
+        -------
+        matplotlib axes
+        """
+        rates = self.elements["slip_rate"].to_numpy() * SECONDS_PER_YEAR * 1000
+        return _plotting.system(outlines(self.elements), rates, self.centre, ax, faults)
 
     def _summary(self) -> Summary:
         elements = self.elements

@@ -7,26 +7,30 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from etaskit._support.internal import Floats, axes
+from etaskit.catalog.internal import BaseMap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def draw_outlines(ax: Axes, corners: Floats, shade: str, width: float = 0.8) -> None:
-    """The elements from above, leaving the axes' limits as they are."""
-    from matplotlib.collections import PolyCollection
-
-    shapes = PolyCollection(
-        list(corners[..., :2] / 1000), facecolors="none", edgecolors=shade, linewidths=width
+def draw_outlines(
+    base: BaseMap, corners: Floats, shade: str, width: float = 0.8, zorder: float = 1.9
+) -> None:
+    """The elements from above."""
+    base.polygons(
+        corners[..., :2] / 1000,
+        facecolors="none",
+        edgecolors=shade,
+        linewidths=width,
+        zorder=zorder,
     )
-    ax.add_collection(shapes, autolim=False)
 
 
 def side_view(corners: Floats, slip: Floats, magnitude: float, ax: Axes | None) -> Axes:
     """Slip against depth and distance along the long axis."""
     from matplotlib.collections import PolyCollection
 
-    ax, flat = axes(ax, (9, 3.2)), corners[..., :2].reshape(-1, 2)
+    ax, flat = axes(ax, 2.4), corners[..., :2].reshape(-1, 2)
     along = corners[..., :2] @ np.linalg.eigh(np.cov(flat.T))[1][:, -1]
     order = np.argsort(slip)
     shapes = PolyCollection(

@@ -82,12 +82,40 @@ class SlipModel(Displayed):
         return pd.DataFrame(points.T, columns=list("xyz")), field
 
     def displacement(self, x: ArrayLike, y: ArrayLike, z: ArrayLike = 0.0) -> pd.DataFrame:
-        """``east``, ``north`` and ``up``, in m, with a row for each point."""
+        """``east``, ``north`` and ``up``, in m, with a row for each point.
+
+        Parameters
+        ----------
+        x : float or array
+            East, in m.
+        y : float or array
+            North, in m.
+        z : float or array
+            Up, in m, so 0 or negative.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         table, field = self._field(x, y, z, False)
         return table.assign(east=field[0], north=field[1], up=field[2])
 
     def stress(self, x: ArrayLike, y: ArrayLike, z: ArrayLike) -> pd.DataFrame:
-        """``xx``, ``yy``, ``zz``, ``xy``, ``xz`` and ``yz``, in Pa, with a row for each point."""
+        """``xx``, ``yy``, ``zz``, ``xy``, ``xz`` and ``yz``, in Pa, with a row for each point.
+
+        Parameters
+        ----------
+        x : float or array
+            East, in m.
+        y : float or array
+            North, in m.
+        z : float or array
+            Up, in m, so 0 or negative.
+
+        Returns
+        -------
+        pandas.DataFrame
+        """
         table, field = self._field(x, y, z, True)
         return table.assign(**dict(zip(COMPONENTS, field, strict=True)))
 
@@ -106,6 +134,7 @@ class SlipModel(Displayed):
         Parameters
         ----------
         x, y, z : array
+            East, north and up, in m.
         plane : (strike, dip, rake), optional
             The receivers, one for all points or one for each. By default, the element of
             greatest moment.
@@ -113,6 +142,11 @@ class SlipModel(Displayed):
             In place of `plane`: take the planes that are best oriented for failure under this
             stress plus the change (King et al. 1994), and of the two the one more loaded.
         friction_coefficient : float
+            The share of a change in normal stress that counts toward Coulomb stress.
+
+        Returns
+        -------
+        pandas.DataFrame
         """
         mu = checks.number("friction_coefficient", friction_coefficient, at_least=0)
         if plane is not None and regional_stress is not None:
@@ -148,7 +182,20 @@ class SlipModel(Displayed):
     ) -> CoulombMap:
         """`coulomb` on a square grid at `depth` m, reaching `margin` m beyond the slip.
 
-        The margin is by default the size of the slipped area. `options` are those of `coulomb`.
+        Parameters
+        ----------
+        depth : float
+            In m.
+        margin : float, optional
+            How far the map reaches beyond the slip, in m; by default the size of the slipped area.
+        cells : int
+            How many along each side of the grid.
+        **options
+            Keywords of `coulomb`.
+
+        Returns
+        -------
+        CoulombMap
         """
         corners = outlines(self.elements)
         low, high = corners[..., :2].min(axis=(0, 1)), corners[..., :2].max(axis=(0, 1))
@@ -161,6 +208,7 @@ class SlipModel(Displayed):
                 x, y[:, None], -checks.number("depth", depth, at_least=0), **options
             ),
             outlines=corners,
+            centre=self.centre,
         )
 
     @property
@@ -176,7 +224,17 @@ class SlipModel(Displayed):
         return (math.log10(self.moment) - 9.1) / 1.5 if self.moment else -math.inf
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """Draw the slip in side view, along the model's long axis."""
+        """Draw the slip in side view, along the model's long axis.
+
+        Parameters
+        ----------
+        ax : matplotlib axes, optional
+            Where to draw; by default a new figure.
+
+        Returns
+        -------
+        matplotlib axes
+        """
         return _plotting.side_view(
             outlines(self.elements), self.elements["slip"].to_numpy(), self.magnitude, ax
         )

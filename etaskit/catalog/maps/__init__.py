@@ -1,0 +1,1 @@
+"""The base map that every map is drawn on."""
