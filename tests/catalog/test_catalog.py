@@ -214,7 +214,9 @@ def test_plots(catalog):
     ]
     assert catalog.plot(kind="cumulative").lines[0].get_ydata().tolist() == [1, 2, 3, 4]
     pacific = catalog.select(max_depth=99, min_depth=5).plot(kind="map")
-    assert np.ptp(pacific.collections[0].get_offsets()[:, 0]) == pytest.approx(10.1)
+    assert np.ptp(
+        [x for each in pacific.collections[1:] for x, _ in each.get_offsets()]
+    ) == pytest.approx(10.1)
 
 
 def test_reading_one_column():
