@@ -136,3 +136,23 @@ def test_faults_from_files_and_systems(tmp_path):
     for faults in (3, ["a"], [[1]], {"type": "Point", "coordinates": [0, 0]}):
         with pytest.raises(ek.EtaskitError, match="faults must be"):
             MAPS["catalog"](faults=faults)
+
+
+def test_a_polar_map_is_of_the_pole():
+    crs = pytest.importorskip("cartopy.crs").NorthPolarStereo()
+    ring = {"t": np.arange(12), "magnitude": 5, "longitude": np.arange(12) * 30, "latitude": 80}
+    ax = ek.Catalog(ring).plot(plt.figure().add_subplot(projection=crs), kind="map")
+    assert np.ptp(ax.get_xlim()) == pytest.approx(20 * 111e3, rel=0.15)
+
+
+def test_a_small_map_s_labels_do_not_collide():
+    figure, grid = plt.subplots(2, 1, figsize=(3.3, 3), layout="constrained")
+    CATALOG.plot(grid[0], kind="map")
+    figure.canvas.draw()
+    boxes = [label.get_window_extent() for label in grid[0].get_xticklabels()]
+    assert boxes and not any(one.overlaps(other) for one, other in itertools.pairwise(boxes))
+
+
+def test_a_grid_s_bars_are_the_fit_s_intervals():
+    bars = ek.fit_etas_grid(CATALOG, mc=3).plot()[0].containers[0].lines[2][0]
+    assert bars.get_segments()[0][:, 1] == pytest.approx(fit().conf_int().loc["mu"].to_numpy())

@@ -11,7 +11,7 @@ from typing import Any, ClassVar, Protocol
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import Booleans, Floats, InputError, checks, storable
+from etaskit._support.internal import Booleans, Floats, InputError, checks, storable, warn
 from etaskit.catalog._projection import MIN_KM_PER_DEGREE, ellipsoid, from_local, to_local, wrap
 
 _EDGE = 1e-9  # degrees or km by which a point may miss an edge and still be inside
@@ -81,6 +81,11 @@ class Rectangle(Region):
             checks.number(name, getattr(self, name), at_least=-360, at_most=360)
         for name in ("south", "north"):
             _latitude(name, getattr(self, name))
+        if 0 < self.west - self.east < 90:
+            warn(
+                f"west={self.west:g} is east of east={self.east:g}, so this rectangle runs most of the way "
+                "round the globe; are they swapped?"
+            )
         if self.north <= self.south:
             raise InputError(f"north={self.north:g} must be greater than south={self.south:g}")
         if not 0 < self._width <= 360:

@@ -49,7 +49,7 @@ class FitGrid(Typeset, Displayed):
     table: pd.DataFrame
 
     def plot(self, ax: Any = None) -> list[Axes]:
-        """Draw each parameter against mc.
+        """Draw each parameter against mc, with its 95% interval.
 
         Parameters
         ----------

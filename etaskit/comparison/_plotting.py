@@ -5,10 +5,20 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import PAGE, colour, line_style, literal, panels, shared_legend
-from etaskit.etas.internal import LABELS
+from etaskit._numerics.internal import wald_intervals
+from etaskit._support.internal import (
+    PAGE,
+    Floats,
+    colour,
+    line_style,
+    literal,
+    panels,
+    shared_legend,
+)
+from etaskit.etas.internal import FLOORS, LABELS
 from etaskit.sequences import Stack
 from etaskit.sequences.internal import MARKERS, binned_rate, mean_curve
 
@@ -47,11 +57,7 @@ def fits(table: pd.DataFrame, ax: Any) -> list[Axes]:
         sharey=True,
     )
     for panel, name in zip(grid, names, strict=False):
-        error = (
-            table["gain_high"] - table["gain"]
-            if name == "gain"
-            else 1.96 * table.get(f"{name}_stderr", 0)
-        )
+        error = table["gain_high"] - table["gain"] if name == "gain" else _bars(table, name)
         panel.errorbar(
             table[name], range(len(table)), xerr=error, fmt="o", color=colour(0), capsize=3
         )
@@ -70,7 +76,7 @@ def against_mc(table: pd.DataFrame, ax: Any) -> list[Axes]:
     varied = [key for key in keys if table[key].nunique() > 1] or ["variant"]
     for panel, name in zip(grid, ("mu", "A", "alpha", "c", "p", "branching_ratio"), strict=True):
         for index, (key, rows) in enumerate(table.sort_values("mc").groupby(varied, sort=False)):
-            label, error = literal(", ".join(map(str, key))), 1.96 * rows.get(f"{name}_stderr", 0)
+            label, error = literal(", ".join(map(str, key))), _bars(rows, name)
             panel.errorbar(
                 rows["mc"], rows[name], error, **line_style(index, marked=True), label=label
             )
@@ -81,3 +87,15 @@ def against_mc(table: pd.DataFrame, ax: Any) -> list[Axes]:
         )
     shared_legend(grid, grid[0])
     return grid
+
+
+def _bars(table: pd.DataFrame, name: str) -> Floats | None:
+    """How far the 95% intervals of `conf_int` reach down and up."""
+    if f"{name}_stderr" not in table:
+        return None
+    estimate, error = (
+        pd.Series(table[key].to_numpy(float), [name] * len(table))
+        for key in (name, f"{name}_stderr")
+    )
+    ends = wald_intervals(estimate, error, FLOORS | {"K": 0}, 0.95)
+    return np.abs(ends.to_numpy().T - estimate.to_numpy())

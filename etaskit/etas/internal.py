@@ -24,7 +24,7 @@ from etaskit.etas.core._model import (
 )
 from etaskit.etas.core._new_events import NewEvents, joined
 from etaskit.etas.core._observations import Observations
-from etaskit.etas.core._parameters import TEMPORAL, check_parameter, checked_values
+from etaskit.etas.core._parameters import FLOORS, TEMPORAL, check_parameter, checked_values
 from etaskit.etas.core._priors import B_SPREAD, Generic, checked_regime, is_californian
 from etaskit.etas.core._process import Sequential
 from etaskit.etas.core._quick_cascade import QuickCascade
@@ -44,6 +44,7 @@ from etaskit.etas.temporal._settings import TemporalSettings
 
 __all__ = [
     "B_SPREAD",
+    "FLOORS",
     "LABELS",
     "SPATIAL_BACKGROUNDS",
     "TEMPORAL",

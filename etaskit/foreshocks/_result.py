@@ -327,7 +327,7 @@ class ForeshockScan(Displayed):
         return findings_of(self).plot_sequence(mainshock_id, ax)
 
     def plot_map(self, ax: Axes | None = None, *, faults: Any = None) -> Axes:
-        """Draw the mainshocks on a map. A diamond marks each anomalous one.
+        """Draw the mainshocks on a map, with the anomalous ones on top.
 
         Parameters
         ----------

@@ -28,7 +28,7 @@ from etaskit.magnitudes._law import LN10, beta_from_mean
 from etaskit.magnitudes._threshold import (
     GivenCompleteness,
     Threshold,
-    cut_above_mc,
+    fading_near_mc,
     found_mc,
 )
 
@@ -150,7 +150,7 @@ def estimate_b(
             raise InputError(
                 "min_difference applies only to the methods positive and more-positive"
             )
-        warn_of(threshold.cautions(t[complete], magnitude, cut_above_mc))
+        warn_of(threshold.cautions(t[complete], magnitude, fading_near_mc))
     else:
         least = grid.width if min_difference is None else min_difference
         least = Grid(grid.width).round_up(checks.number("min_difference", least, at_least=0))

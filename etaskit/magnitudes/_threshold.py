@@ -37,10 +37,10 @@ def found_mc(mc: Any, catalog: Catalog, **selection: Any) -> Any:
     hint = ""
     if len(events) >= MIN_EVENTS:
         commonest = estimate_mc(events).value
-        hint = f" The commonest magnitude is {commonest:g}, so try {commonest + 0.2:g} or more."
+        hint = f" It is at least {commonest:g}, the commonest magnitude, and often a unit higher."
     raise InputError(
         "give mc=, the magnitude from which the catalog records every event: a number, the result of "
-        f"ek.estimate_mc(catalog), or a method's name such as 'maxc'.{hint}"
+        f"ek.estimate_mc(catalog), or a method's name such as 'ks'.{hint}"
     )
 
 
@@ -147,9 +147,23 @@ def fading_near_mc(excess: Floats) -> list[str]:
     width = max(0.2, rounding_of(excess).width)
     counts = np.bincount(Grid(width).bin_of(np.maximum(excess, 0)), minlength=1)
     first, most = counts[0], counts.max()
-    if first > most / 2 or most - first < 4 * math.sqrt(most + first + 1):
-        return []
+    if most - first < 4 * math.sqrt(most + first + 1):
+        return _steepening(excess)
     return [
         f"events are commonest about {width * counts.argmax():.1f} above mc, so the catalog is "
         "not complete down to it; raise mc, or see ek.estimate_mc"
+    ]
+
+
+def _steepening(excess: Floats) -> list[str]:
+    """Where detection fades slowly, the b-value goes on rising above the commonest magnitude."""
+    higher, half = excess[at_least(excess, 1)] - 1, rounding_of(excess).width / 2
+    if len(higher) < 100 or higher.mean() + half <= 0:
+        return []
+    low, high = (1 / (LN10 * (each.mean() + half)) for each in (excess, higher))
+    if high / low - 1 < max(0.2, 5 / math.sqrt(len(higher))):
+        return []
+    return [
+        f"the b-value rises from {low:.2f} at mc to {high:.2f} a unit above it, so the catalog seems not "
+        "to be complete down to mc; raise it, or try mc='ks'"
     ]

@@ -109,7 +109,7 @@ def test_mc_is_an_estimate_or_a_method_and_is_asked_for(door):
     estimate = ek.estimate_mc(SMALL, correction=1)
     assert door(mc=estimate) == pytest.approx(estimate.value)
     assert door(mc="maxc") == pytest.approx(1.85, abs=0.051)  # detection fades below 1.9
-    with pytest.raises(ek.EtaskitError, match=r"give mc=.*try 2(\.1)? or more"):
+    with pytest.raises(ek.EtaskitError, match=r"give mc=.*at least 1\.[89]"):
         door()
     with pytest.raises(ek.EtaskitError, match="maxc"):
         door(mc="best")
@@ -131,3 +131,18 @@ def test_where_mc_is_optional_it_takes_an_estimate_too():
 def test_a_method_sees_only_the_period_that_is_fitted():
     worse = CATALOG[(CATALOG["time"] > "2006") | (CATALOG["magnitude"] >= 2.5)]
     assert ek.fit_etas(worse, mc="maxc", end="2006").model.mc == 2.5
+
+
+@pytest.mark.filterwarnings("ignore:left out:etaskit.EtaskitWarning")
+def test_an_mc_in_the_slow_fade_of_a_real_catalog_is_doubted(data):
+    catalog = ek.read_catalog([next(data.glob(f"scedc/{year}.*")) for year in range(1985, 1991)])
+    for call in (ek.estimate_b, ek.fit_etas):
+        for mc, message in ((1.0, "commonest"), (1.5, "b-value rises")):
+            with pytest.warns(ek.EtaskitWarning, match=message):
+                call(catalog, mc=mc)
+    assert ek.fit_etas(catalog, mc=2.5).cautions == ()
+
+
+def test_swapped_longitudes_are_doubted():
+    with pytest.warns(ek.EtaskitWarning, match="swapped"):
+        ek.Rectangle(west=-116, east=-118, south=33, north=35)

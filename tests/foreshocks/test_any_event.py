@@ -339,3 +339,9 @@ def test_swarms_with_independent_magnitudes_give_no_placebo_effect():
         )
         found.append(scan.placebo().p_value)
     assert min(found) > 0.01 and np.mean(found) > 0.3
+
+
+def test_the_placebo_test_says_whom_it_leaves_out():
+    placebo = ek.scan_foreshocks(ek.datasets.example(), mc=2, step=50).placebo()
+    out = placebo.mainshocks.query("largest_before >= 4")
+    assert f"nothing of {len(out)} mainshocks, {out.anomalous.sum()} of them" in repr(placebo)

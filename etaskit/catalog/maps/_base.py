@@ -1,4 +1,4 @@
-"""A map's frame: its coordinates, coastlines, scale bar and key."""
+"""The base map: its coordinates, its coastlines and its layers."""
 
 from __future__ import annotations
 
@@ -9,18 +9,19 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 import pandas as pd
 
-from etaskit._support.internal import COLUMN, SMALL, Floats, InputError, axes, legend
+from etaskit._support.internal import COLUMN, Floats, InputError, axes, legend
 from etaskit.catalog._projection import central_longitude, distance, from_local, wrap
 from etaskit.catalog._regions import Region, is_geographic, outline
+from etaskit.catalog.maps import _cartopy, _frame
+from etaskit.catalog.maps._frame import WIDEST_SCALED
 from etaskit.catalog.maps._shores import lines_in, true_edges
 from etaskit.catalog.maps._traces import traces_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-SEA = "#E4EEF6"
+SEA, _FAULTS = "#E4EEF6", "#8B2A4A"
 _BORDERS = {"states": ("0.65", 0.4), "countries": ("0.4", 0.6)}
-_WIDEST_SCALED = 60  # degrees; on a wider map no one scale holds
 Centre = tuple[float, float] | None
 
 
@@ -55,14 +56,22 @@ class BaseMap:
             self.ax.get_figure().set_layout_engine("compressed")  # type: ignore[union-attr]
         self._projection = getattr(self.ax, "projection", None)
         if self._projection is None:
-            self._frame(stretch)
+            _frame.frame(self.ax, self._low, self._high, stretch, self.geographic)
+        elif self.geographic:
+            self._low, self._high = _cartopy.frame(self.ax, self._low, self._high, east, north)
         else:
-            self._frame_cartopy()
+            raise InputError(
+                "Cartopy's axes need longitudes and latitudes; use ordinary axes for x and y"
+            )
         if self.geographic:
             self._shores()
         if traces:
-            self._stroke([line.T for line in traces], color="0.15", lw=0.5, zorder=1.8)
-        self._scale_bar()
+            self._stroke(
+                [line.T for line in traces], color=_FAULTS, lw=0.6, zorder=1.8, label="Faults"
+            )
+            self.handles.append(self.ax.lines[-1])
+        if not self.geographic or self._high[0] - self._low[0] <= WIDEST_SCALED:
+            _frame.scale_bar(self.ax, self._km_between)
 
     @classmethod
     def of_events(cls, ax: Axes | None, events: pd.DataFrame, faults: Any = None) -> Self:
@@ -159,8 +168,16 @@ class BaseMap:
     def _projected(self, east: Floats, north: Floats) -> tuple[Floats, Floats]:
         if self._projection is None:
             return self._wrapped(east), north
-        x, y, _ = self._projection.transform_points(_plate_carree(), east, north).T
-        return x, y
+        return _cartopy.projected(self._projection, east, north)
+
+    def _km_between(self, x: Floats, y: Floats) -> float:
+        """Of two points in the axes' own coordinates."""
+        if not self.geographic:
+            return float(np.hypot(*np.diff([x, y]))[0])
+        east, north = (
+            (x, y) if self._projection is None else _cartopy.in_degrees(self._projection, x, y)
+        )
+        return float(distance(east[:1], north[:1], east[1:], north[1:])[0])
 
     def _extent(self, east: Floats, north: Floats, margin: float) -> tuple[Floats, Floats, float]:
         """The corners, and the length of a unit north over that of a unit east."""
@@ -183,56 +200,6 @@ class BaseMap:
             )
         return low, high, stretch
 
-    def _frame(self, stretch: float) -> None:
-        from matplotlib.ticker import FuncFormatter, MaxNLocator
-
-        ax = self.ax
-        ax.set(
-            xlim=(self._low[0], self._high[0]), ylim=(self._low[1], self._high[1]), aspect=stretch
-        )
-        inches = ax.bbox.width / ax.figure.dpi
-        steps = [1, 2, 3, 6, 10] if self._high[0] - self._low[0] > _WIDEST_SCALED else [1, 2, 5, 10]
-        for axis, sides, room in ((ax.xaxis, "WE", 0.62), (ax.yaxis, "SN", 0.45)):
-            axis.set_major_locator(MaxNLocator(int(np.clip(inches / room, 2, 7)), steps=steps))
-            if self.geographic:
-                axis.set_major_formatter(
-                    FuncFormatter(lambda value, _, sides=sides: _angle(value, sides))
-                )
-        if self.geographic:
-            ax.tick_params(labelsize=SMALL)
-        else:
-            ax.set(xlabel="x (km)", ylabel="y (km)")
-
-    def _frame_cartopy(self) -> None:
-        from cartopy.mpl.gridliner import Gridliner
-
-        if not self.geographic:
-            raise InputError(
-                "Cartopy's axes need longitudes and latitudes; use ordinary axes for x and y"
-            )
-        ax: Any = self.ax
-        if ax.get_autoscale_on() and self._high[0] - self._low[0] > 180:
-            ax.set_global()
-        elif ax.get_autoscale_on():
-            ax.set_extent(
-                [self._low[0], self._high[0], self._low[1], self._high[1]], _plate_carree()
-            )
-        west, east, south, north = ax.get_extent(_plate_carree(self._middle))
-        self._low, self._high = np.array([[west, south], [east, north]]) + np.array(
-            [self._middle, 0]
-        )
-        if not any(isinstance(each, Gridliner) for each in ax.artists):
-            ax.gridlines(
-                draw_labels=["left", "bottom"],
-                lw=0.3,
-                color="0.8",
-                x_inline=False,
-                y_inline=False,
-                rotate_labels=False,
-                xlabel_style={"size": SMALL},
-                ylabel_style={"size": SMALL},
-            )
-
     def _shores(self) -> None:
         """Beyond the frame too, for a user who widens it a little."""
         from matplotlib.collections import PolyCollection
@@ -248,10 +215,10 @@ class BaseMap:
                 [points for _, points in shores], facecolors=fills, lw=0, zorder=0
             )
             self.ax.add_collection(land, autolim=False)
-        layers = [(shores, "0.35", 0.5)] + [
+        layers = [(shores, "0.3", 0.5)] + [
             (list(lines_in(name, low, high)), *style)
             for name, style in _BORDERS.items()
-            if name != "states" or spare[0] < _WIDEST_SCALED
+            if name != "states" or spare[0] < WIDEST_SCALED
         ]
         for lines, shade, width in layers:
             edges = [true_edges(points, low, high).T for _, points in lines]
@@ -279,36 +246,6 @@ class BaseMap:
             **style,
         )
 
-    def _scale_bar(self) -> None:
-        from matplotlib.patheffects import withStroke
-
-        if self.geographic and self._high[0] - self._low[0] > _WIDEST_SCALED:
-            return
-        x, y = self.ax.transLimits.inverted().transform([(0.05, 0.05), (0.3, 0.05)]).T
-        east, north = x, y
-        if self._projection is not None:
-            east, north, _ = _plate_carree().transform_points(self._projection, x, y).T
-        span = (
-            distance(east[:1], north[:1], east[1:], north[1:])[0]
-            if self.geographic
-            else x[1] - x[0]
-        )
-        if not 0 < span < np.inf:
-            return
-        unit = 10 ** math.floor(math.log10(span))
-        km = unit * max(step for step in (1, 2, 5) if step * unit <= span)
-        end, halo = (
-            x[0] + (x[1] - x[0]) * km / span,
-            [withStroke(linewidth=3.5, foreground="white")],
-        )
-        style: Any = {"color": "black", "zorder": 6, "path_effects": halo, "gid": "scale"}
-        self.ax.plot(
-            [x[0], end], y, lw=2, solid_capstyle="butt", scalex=False, scaley=False, **style
-        )
-        self.ax.annotate(
-            f"{km:g} km", (x[0], y[0]), (0, 4), textcoords="offset points", size=SMALL, **style
-        )
-
 
 def place_names(events: pd.DataFrame) -> tuple[str, str]:
     """The columns that put events on a map."""
@@ -316,17 +253,6 @@ def place_names(events: pd.DataFrame) -> tuple[str, str]:
         if all(name in events for name in names):
             return names
     raise InputError("a map needs the columns longitude and latitude, or x and y")
-
-
-def _plate_carree(middle: float = 0.0) -> Any:
-    from cartopy.crs import PlateCarree
-
-    return PlateCarree(middle)
-
-
-def _angle(degrees: float, sides: str) -> str:
-    degrees = round(float(wrap(degrees)), 6)
-    return f"{abs(degrees):.8g}°" + sides[degrees > 0] * (abs(degrees) not in (0, 180))
 
 
 def cell_edges(centres: Floats) -> Floats:

@@ -26,10 +26,22 @@ def diameters(magnitude: Floats, among: Floats, widest: float) -> Floats:
     return np.maximum(widest * 0.5 ** ((among.max() - magnitude) / halving), _SMALLEST)
 
 
+def _standing_out(magnitude: Floats) -> float:
+    """The magnitude from which events stand out: a dozen or so, within 1.4 units of the largest."""
+    largest = np.sort(magnitude)[-_OUTLINED:]
+    return float(max(largest[0], largest[-1] - 1.4))
+
+
 def draw_events(
-    ax: Axes, x: Any, y: Any, magnitude: Floats, groups: Groups, widest: float = _WIDEST
+    ax: Axes,
+    x: Any,
+    y: Any,
+    magnitude: Floats,
+    groups: Groups,
+    widest: float = _WIDEST,
+    outlined: Booleans | None = None,
 ) -> None:
-    """The very largest have a black edge, so that they stand out among their own aftershocks."""
+    """Those `outlined` have a black edge and lie on top. By default they are the very largest."""
     from matplotlib.colors import to_rgba_array
 
     if not len(magnitude):
@@ -53,24 +65,28 @@ def draw_events(
             zorder=2,
         )
     size = diameters(magnitude[sized], magnitude, widest)
-    large = (size > 0.45 * widest) & (np.arange(len(sized)) >= len(sized) - _OUTLINED)
+    large = (magnitude >= _standing_out(magnitude) if outlined is None else outlined)[sized]
     for rows, style in (
         (~large, {"alpha": 0.65, "linewidths": 0, "zorder": 3, "rasterized": len(sized) > 1000}),
         (large, {"edgecolors": "black", "linewidths": 0.8, "zorder": 5, "gid": "largest"}),
     ):
         faces = colours[shade[sized[rows]]]
-        if rows is large:
+        if rows is large and outlined is None:
             faces = to_rgba_array(_LARGEST) if list(groups) == [""] else (faces + 1) / 2
         ax.scatter(x[sized[rows]], y[sized[rows]], size[rows] ** 2, faces, **style)  # type: ignore[arg-type]
 
 
 def map_events(
-    base: BaseMap, events: pd.DataFrame, groups: Groups, widest: float = _WIDEST
+    base: BaseMap,
+    events: pd.DataFrame,
+    groups: Groups,
+    widest: float = _WIDEST,
+    outlined: Booleans | None = None,
 ) -> None:
     """Draw events, and add their groups and their magnitudes to the key."""
     x, y = base.at(*(events[name].to_numpy(float) for name in place_names(events)))
     magnitude = events["magnitude"].to_numpy()
-    draw_events(base.ax, x, y, magnitude, groups, widest)
+    draw_events(base.ax, x, y, magnitude, groups, widest, outlined)
     base.handles += [
         key_symbol(label, 6, colour, colour) for label, (_, colour) in groups.items() if label
     ]
@@ -80,8 +96,10 @@ def map_events(
     step = 1 if high - low >= 2 else 0.5
     levels = (np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step)[-4:]
     levels = levels if len(levels) else np.array([high])
+    least = _standing_out(magnitude) if list(groups) == [""] else np.inf
     for level, size in zip(levels, diameters(levels, magnitude, widest), strict=True):
-        base.handles.append(key_symbol(f"M{level:.3g}", size, "0.85", "black"))
+        face = _LARGEST if level >= least else groups[""][1] if list(groups) == [""] else "0.85"
+        base.handles.append(key_symbol(f"M{level:.3g}", size, face, "black"))
 
 
 def key_symbol(label: str, size: float, face: str, edge: str, marker: str = "o") -> Any:

@@ -25,7 +25,7 @@ from etaskit.etas.core._model import (
     with_rounding,
 )
 from etaskit.etas.core._observations import Observations
-from etaskit.etas.core._parameters import PARAMETERS
+from etaskit.etas.core._parameters import FLOORS, PARAMETERS
 from etaskit.etas.core._settings import FitSettings
 from etaskit.magnitudes.internal import LN10, MagnitudeLaw, Threshold, estimate_beta
 
@@ -102,10 +102,7 @@ class Fit(Displayed, ABC):
         pandas.DataFrame
             Each parameter's ``low`` and ``high``. They are NaN if it is fixed or on a bound.
         """
-        floors = {
-            name: max(-each.offset, 0) for name, each in PARAMETERS.items() if each.logarithmic
-        }
-        return wald_intervals(self.params, self.stderr, floors, level)
+        return wald_intervals(self.params, self.stderr, FLOORS, level)
 
     @property
     def n_params(self) -> float:

@@ -72,7 +72,7 @@ class Observations(NamedTuple):
         cautions = []
         if self.targets < _FEW_EVENTS:
             cautions.append(f"only {self.targets} events were scored, too few to trust the errors")
-        if ties := np.count_nonzero(np.diff(self.t) == 0):
+        if (ties := np.count_nonzero(np.diff(self.t) == 0)) > len(self.t) / 1000:
             cautions.append(
                 f"{ties:,} events tie in time with the event before; tied events do not trigger "
                 "each other, so c cannot be resolved below the precision of the times"

@@ -57,6 +57,9 @@ PARAMETERS = {
     "sequence_spread": Parameter("", _not_negative, (0.02, 2), (1e-3, 100), 0.7, True),
 }
 
+# What each logarithmic parameter must stay above.
+FLOORS = {name: max(-each.offset, 0) for name, each in PARAMETERS.items() if each.logarithmic}
+
 
 def check_parameter(name: str, value: object, label: str | None = None) -> float:
     """Return `value` as a float, if parameter `name` can take it."""

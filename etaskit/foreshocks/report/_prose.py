@@ -4,6 +4,7 @@ import pandas as pd
 
 from etaskit.catalog.internal import axis_of
 from etaskit.foreshocks.report._content import Report
+from etaskit.foreshocks.validation._placebo import left_out
 
 _TELLING = 0.01  # the p-value below which a trait counts as found; a report tests many
 
@@ -83,9 +84,10 @@ def peculiarity(report: Report) -> list[str]:
         f"{flagged} of {len(placebo.table):,}, a placebo rate of {placebo.rate:.1%}. At that rate, "
         f"{placebo.expected:.1f} of the mainshocks would be anomalous.",
         "But large events may follow busier years than small ones can, and busy times are flagged more "
-        f"easily. Among events that follow a like largest magnitude, the mainshocks {answer} the placebos "
-        f"(p = {placebo.p_value:.2g}). Windows that share events count once.",
-        *(f"Caution: {caution}." for caution in placebo.cautions),
+        "easily. So we compare only events whose previous year had a similar largest magnitude. The "
+        f"mainshocks then {answer} the placebos (p = {placebo.p_value:.2g}). Windows that share events "
+        "count once.",
+        *(f"Caution: {caution}." for caution in (*left_out(placebo), *placebo.cautions)),
     ]
 
 

@@ -23,7 +23,7 @@ from etaskit._support.internal import (
     literal,
     panels,
 )
-from etaskit.catalog.internal import BaseMap, map_events, place_names
+from etaskit.catalog.internal import BaseMap, map_events
 from etaskit.foreshocks.testing._settings import ScanSettings
 
 if TYPE_CHECKING:
@@ -156,7 +156,6 @@ def mainshock_map(table: pd.DataFrame, ax: Axes | None, faults: Any) -> Axes:
         "Ordinary": (~flagged & ~untested, BLUE),
         "Anomalous": (flagged, RED),
     }
-    map_events(base, table, {label: group for label, group in groups.items() if group[0].any()})
-    east, north = base.at(*(table[name][flagged] for name in place_names(table)))
-    base.ax.plot(east, north, "D", color=RED, mec="black", mew=0.6, ms=4, zorder=5.5)
+    shown = {label: group for label, group in groups.items() if group[0].any()}
+    map_events(base, table, shown, outlined=flagged)
     return base.key()

@@ -224,19 +224,27 @@ def _draw_map(shown: Map, window: float, ax: Axes) -> None:
         key.append((f"• {place}, last {window:g} days", shade))
     largest = shown.outside[np.argsort(shown.outside[:, 3])[-5:]]
     ax.plot(*base.at(*largest[:, :2].T), "o", mfc="none", color=BLUE, ms=7)
-    ax.plot(*base.at(*shown.mainshock[:, None]), "*", color="black", mfc="none", ms=13, zorder=4)
+    ax.plot(
+        *base.at(*shown.mainshock[:, None]),
+        "*",
+        color="black",
+        mec="white",
+        mew=0.5,
+        ms=13,
+        zorder=4,
+    )
     key += [
         ("• Earlier, in the lookback", GREY),
         ("○ Largest outside triggers", BLUE),
-        ("☆ Mainshock", "black"),
+        ("★ Mainshock", "black"),
     ]
     for x, y, days, magnitude in shown.neighbour:
         turn, length = np.linspace(0, 2 * np.pi, 90), rupture_length(magnitude)
-        ax.plot(*base.at([x], [y]), "*", color="black", ms=14)
+        ax.plot(*base.at([x], [y]), "^", color="black", ms=9)
         ring = np.array([[x], [y]]) + length / area.km[:, None] * [np.cos(turn), np.sin(turn)]
         base.lines([ring], ls="--", color="black", lw=0.8)
         key += [
-            (f"★ M{magnitude:.1f}, {-days:.3g} days before", "black"),
+            (f"▲ M{magnitude:.1f}, {-days:.3g} days before", "black"),
             (f"-- Its rupture length, {length:.2g} km", "black"),
         ]
     for row, (text, shade) in enumerate(key):

@@ -90,7 +90,7 @@ class Placebo(Displayed):
 
     @property
     def p_value(self) -> float:
-        """Of the exact one-sided test that mainshocks are anomalous more often than like placebos.
+        """Of the exact one-sided test that mainshocks are anomalous more often than comparable placebos.
 
         A large event may follow a busier year than a small one can, since none before it may be
         larger, and the test flags busy times more easily. So this is Fisher's test within each
@@ -128,9 +128,22 @@ class Placebo(Displayed):
             f"{self.rate:.1%} ({least:.1%} to {most:.1%})",
             "mainshocks": f"{self.mainshocks['anomalous'].sum()} of {len(self.mainshocks)}, "
             f"where that rate gives {self.expected:.1f}",
-            "more often before large events?": f"p = {self.p_value:.2g}, among like episodes",
+            "more often before large events?": f"p = {self.p_value:.2g}, from the episodes below, "
+            "grouped by the largest magnitude before them",
         }
-        return Summary("Placebo test of a scan", facts, self.episodes, self.cautions)
+        return Summary(
+            "Placebo test of a scan", facts, self.episodes, (*left_out(self), *self.cautions)
+        )
+
+
+def left_out(result: Placebo) -> list[str]:
+    """A caution if some mainshocks have no placebo to be compared with."""
+    high, table = result.magnitudes[1], result.mainshocks
+    flags = table["anomalous"][at_least(table["largest_before"].to_numpy(), high)]
+    return [
+        f"the p-value says nothing of {len(flags)} mainshocks, {flags.sum()} of them anomalous, that "
+        f"follow an event of M{high:g} or more, since no placebo can"
+    ] * bool(len(flags))
 
 
 class _Found(NamedTuple):

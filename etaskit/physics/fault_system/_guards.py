@@ -62,7 +62,9 @@ def stabilise(matrix: Floats, elements: Any) -> tuple[Integers, pd.DataFrame]:
 
 
 def _listed(source: Integers, receiver: Integers, coupling: Floats) -> pd.DataFrame:
-    return pd.DataFrame({"source": source.astype(int), "receiver": receiver, "coupling": coupling})
+    return pd.DataFrame(
+        {"source": source.astype(int), "receiver": receiver, "coupling": coupling.astype(float)}
+    )
 
 
 def _couplings(matrix: Floats, elements: Any) -> tuple[Any, Any]:
