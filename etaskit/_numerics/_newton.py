@@ -103,8 +103,10 @@ def covariance(hessian: Floats, free: Booleans) -> Floats:
     if free.any() and np.isfinite(information).all() and (np.diag(information) > 0).all():
         root = np.sqrt(np.diag(information))
         scale = np.outer(root, root)
-        if np.linalg.eigvalsh(information / scale)[0] > 1e-10:
-            result[np.ix_(free, free)] = np.linalg.inv(information / scale) / scale
+        values, vectors = np.linalg.eigh(information / scale)
+        if values[0] > 1e-10:  # not linalg.inv, whose last digit can depend on BLAS's threads
+            half = vectors / np.sqrt(values)
+            result[np.ix_(free, free)] = half @ half.T / scale
     return result
 
 
