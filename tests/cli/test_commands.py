@@ -54,6 +54,7 @@ def test_fit_prints_the_fit(file, capsys):
     [
         ("fit missing.csv --mc 3", "no file is named or matches 'missing.csv'"),
         ("fit FILE", "--mc"),
+        ("forecast FILE", "--mc"),
         ("fit FILE --mc 12", "at least 10 events"),
         ("fit FILE --mc 3 --fix alpha", "NAME=VALUE"),
         ("fit FILE --mc 3 --columns size=magnitude", "--columns names 'size'"),

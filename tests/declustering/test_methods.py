@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.colors import to_rgb
 from scipy import stats
 
 import etaskit as ek
@@ -187,7 +188,14 @@ def test_the_comparison_scores_against_the_true_parents(catalog):
     assert len(comparison.plot().lines) == 7
     nearest = comparison.results["nearest-neighbour"]
     assert nearest.plot(kind="proximity").collections[0].get_array().sum() == len(catalog) - 1
-    assert len(nearest.plot(kind="map").lines[0].get_xdata()) == nearest.is_background.sum()
+    ax, blue = nearest.plot(kind="map"), []
+    for line in (line for line in ax.lines if line.get_marker() == "o"):
+        red, _, shade = to_rgb(line.get_color())
+        blue += list(line.get_xdata()) if shade > red else []
+    for circles in ax.collections:
+        red, _, shade, _ = circles.get_facecolors().T
+        blue += list(circles.get_offsets()[shade > red, 0])
+    assert sorted(blue) == sorted(catalog["x"][nearest.is_background])
 
 
 def test_the_poisson_tests_have_their_size_and_see_clusters(catalog):

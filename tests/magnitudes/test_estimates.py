@@ -87,7 +87,8 @@ def test_rises_resist_missed_aftershocks():
     rng = np.random.default_rng(0)
     magnitude = law(rng, 300_000)
     catalog = of(magnitude[magnitude > np.repeat(rng.uniform(0, 1, 100), 3000)])
-    assert ek.estimate_b(catalog, mc=0).value < 0.7
+    with pytest.warns(ek.EtaskitWarning, match="not complete down to it"):
+        assert ek.estimate_b(catalog, mc=0).value < 0.7
     assert ek.estimate_b(catalog, mc=0, method="positive").value == pytest.approx(1, abs=0.02)
     assert ek.estimate_b(catalog, mc=0, method="more-positive").value == pytest.approx(1, abs=0.02)
 
