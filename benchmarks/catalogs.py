@@ -1,4 +1,4 @@
-"""Reading files, and magnitude statistics."""
+"""Reading files, magnitude statistics and maps."""
 
 import subprocess
 import sys
@@ -76,4 +76,22 @@ def ks_completeness() -> Iterator[Row]:
     yield Row(f"Mc by the KS test, {len(catalog):,} events", ours, 1, beside)
 
 
-CASES = (read_qtm, read_quakeml, read_and_scan_scedc, ks_completeness)
+def large_map() -> Iterator[Row]:
+    import matplotlib.pyplot as plt
+
+    plt.switch_backend("Agg")
+    catalog = scattered(1_000_000)
+    ours = seconds(lambda: catalog.plot(kind="map").figure.canvas.draw())
+    theirs = seconds(
+        lambda: (
+            plt.subplots()[1]
+            .scatter(catalog["longitude"], catalog["latitude"], 2 ** catalog["magnitude"])
+            .figure.canvas.draw()
+        ),
+        1,
+    )
+    beside = versus("matplotlib's `scatter`, sized by magnitude", theirs, ours)
+    yield Row("Draw a map of a million events", ours, 5, beside)
+
+
+CASES = (read_qtm, read_quakeml, read_and_scan_scedc, ks_completeness, large_map)

@@ -11,6 +11,7 @@ from etaskit._numerics._newton import Optimum, Point, Walls, covariance, maximis
 from etaskit._numerics._omori import omori_integral, omori_quantile, tapered_integrals
 from etaskit._numerics._quadrature import quadrature
 from etaskit._numerics._secant import Secant
+from etaskit._numerics._sorting import sort_times
 from etaskit._numerics._team import (
     announce,
     await_block,
@@ -57,6 +58,7 @@ __all__ = [
     "quadrature",
     "respond",
     "running_sums",
+    "sort_times",
     "tapered_integrals",
     "team_signals",
     "temper",

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from etaskit._numerics.internal import compiled, omori_quantile
+from etaskit._numerics.internal import compiled, omori_quantile, sort_times
 from etaskit._support.internal import Floats, Integers
 from etaskit.catalog import Catalog
 from etaskit.catalog.internal import Period
@@ -84,7 +84,7 @@ class QuickCascade:
             if cascade.stopped[run] or (size := _grow(own, self._tables, rng, events[kept:])) < 0:
                 continue
             events[:kept] = self._given
-            events[: kept + size].sort()
+            sort_times(events[: kept + size], self.period.duration)
             yield (
                 events[: kept + size] + self.period.start,
                 events[: kept + size].view(np.int64) & _LEVEL_BITS,
