@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
@@ -26,6 +27,16 @@ _HEADINGS = {
 _LATEX = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}", "[": "{[}", "*": "{*}"}
 _LATEX |= {sign: "\\" + sign for sign in "&%$#_{}"}
+# pdfLaTeX stops at Greek letters and mathematical signs, unless they are written as commands.
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau"
+_GREEK += " upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+_COMMANDS = {
+    unicodedata.lookup(
+        f"GREEK {'SMALL' if name.islower() else 'CAPITAL'} LETTER {name.replace('bda', 'da')}"
+    ): name
+    for name in _GREEK.split()
+} | {"≥": "geq", "≤": "leq", "≠": "neq", "≈": "approx", "∞": "infty", "∝": "propto"}
+_LATEX |= {sign: rf"$\{name}$" for sign, name in _COMMANDS.items()} | {"\N{MINUS SIGN}": "$-$"}
 
 
 class _Style(NamedTuple):

@@ -53,3 +53,10 @@ def test_names_stay_text(simulated):
     assert {
         len(re.findall(r"(?<!\\)&", row)) for row in latex.splitlines() if row.endswith(r"\\")
     } == {2}
+
+
+def test_greek_in_a_name_is_written_so_that_pdflatex_reads_it(simulated):
+    fit, alpha = ek.fit_etas(simulated, mc=3), "\N{GREEK SMALL LETTER ALPHA}"
+    latex = ek.compare_fits({f"{alpha} = 2": fit, "Δλ ≥ 1": fit}).to_latex()
+    assert latex.isascii()
+    assert r"$\alpha$ = 2" in latex and r"$\Delta$$\lambda$ $\geq$ 1" in latex
