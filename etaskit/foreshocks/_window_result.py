@@ -35,7 +35,7 @@ class WindowScan(Displayed):
     Attributes
     ----------
     table : pandas.DataFrame
-        A row for each window, which ends at ``t`` or ``time``. ``expected`` and the raw ``p_value``
+        A row for each window, up to and including ``t`` or ``time``. ``expected`` and the raw ``p_value``
         are the largest over the fits. ``search_p`` is the null's chance of one so low in any window.
     episodes : pandas.DataFrame
         The runs of overlapping anomalous windows that survive the search, from ``start`` to

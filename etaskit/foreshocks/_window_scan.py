@@ -42,7 +42,7 @@ from etaskit.foreshocks.validation._description import onset
 from etaskit.foreshocks.validation._null import Null, Simulator
 from etaskit.magnitudes.internal import GivenMc
 
-_NOW = 1e-9  # days; a window leaves out its end, but the latest must hold the last event
+_NOW = 1e-9  # days; these windows hold their end, so that the latest holds the last event
 
 
 def scan_windows(
@@ -114,7 +114,8 @@ def scan_windows(
     inside, outside = _cut(
         catalog if period.end >= catalog.end else history_of(catalog, period.end), region
     )
-    ends = _ends(inside, settings)
+    days = _ends(inside, settings)
+    ends = days + _NOW
     outages = window_of(inside).outage_cautions(inside["t"].to_numpy())
     outages = outages or window_of(catalog).outage_cautions(
         history_of(catalog, period.end)["t"].to_numpy()
@@ -130,7 +131,7 @@ def scan_windows(
     events = site.tested(settings)
     fits = site.fits(events, settings, events.end)
     observed, expected, log10_p = tests_before(fits, ends, settings)
-    table = axis_of(inside).timeline(np.append(ends[:-1], inside.end))
+    table = axis_of(inside).timeline(days)
     table = table.assign(observed=observed, expected=expected, p_value=10**log10_p, log10_p=log10_p)
     lowest = _lowest_in_simulations(fits, ends, settings, runs, checks.generator(rng), workers)
     table["search_p"] = (np.searchsorted(lowest, log10_p, "right") + 1) / (len(lowest) + 1)
@@ -187,7 +188,7 @@ def _ends(catalog: Catalog, settings: ScanSettings) -> Floats:
         raise InputError(
             f"step={settings.step:g} days makes {count:,} windows, and the limit is {MAX_WINDOWS // 50:,}"
         )
-    return catalog.end + _NOW - settings.step * np.arange(count)[::-1]
+    return catalog.end - settings.step * np.arange(count)[::-1]
 
 
 def _lowest_in_simulations(
@@ -244,7 +245,7 @@ def _episodes(
         for name, each in days.items()
     }
     largest = [
-        magnitude[slice(*np.searchsorted(t, [a, b + _NOW]))].max()
+        magnitude[slice(*np.searchsorted(t, [a + _NOW, b + _NOW]))].max()
         for a, b in zip(first, last, strict=True)
     ]
     tests = peaks[["observed", "expected", "p_value", "log10_p", "search_p"]].reset_index(drop=True)

@@ -234,6 +234,7 @@ def test_a_sliding_scan_finds_a_transient_and_when(model):
         result.episodes["onset"].tolist() == [pytest.approx(700, abs=5)]
         and not result.latest["anomalous"]
     )
+    assert result.table["t"].tolist() == list(range(20, 1501))
     row = result.table.iloc[500]
     assert row["observed"] == len(catalog.select(start=row["t"] - 20, end=row["t"]))
     assert result.plot()[0].patches
