@@ -70,3 +70,21 @@ def test_threads_follow_joblib():
     assert thread_count() == joblib.cpu_count()
     with joblib.parallel_config(n_jobs=1):
         assert thread_count() == 1
+
+
+_STIFFNESS = """
+import hashlib
+from etaskit.physics import fault_system, halfspace
+table = fault_system.example().elements.assign(slip=1.0)
+stress = halfspace.SlipModel(table).stress(table.x - 100, table.y - 100, table.z - 100)
+print(hashlib.sha256(stress.to_numpy().tobytes()).hexdigest())
+"""
+
+
+def test_stress_is_the_same_to_the_last_digit_from_fresh_and_cached_code(tmp_path):
+    """Otherwise a user's first run of a fault system could never be repeated."""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    fresh, cached = (
+        subprocess.check_output([sys.executable, "-c", _STIFFNESS], env=environment) for _ in "12"
+    )
+    assert fresh == cached and list(tmp_path.rglob("*.nbc"))

@@ -19,7 +19,7 @@ _LOCK = threading.RLock()
 
 
 def compiled(
-    *, inline: bool = False, fastmath: Collection[str] | bool = False
+    *, inline: bool = False, fastmath: Collection[str] | bool = False, allocates: bool = True
 ) -> Callable[[Function], Function]:
     """Compile a function with numba on its first call, and keep the result on disk.
 
@@ -31,11 +31,13 @@ def compiled(
         For a scalar formula that other kernels call: it is built into each of them.
     fastmath : set of str, or bool
         The liberties that LLVM may take with rounding; True allows all of them.
+    allocates : bool
+        False for a kernel that makes no array. It then counts no references, which threads fight over.
     """
     flags = fastmath if isinstance(fastmath, bool) else set(fastmath)
 
     def decorate(function: Function) -> Function:
-        return cast(Function, Kernel(function, inline, flags))
+        return cast(Function, Kernel(function, inline, flags, allocates))
 
     return decorate
 
@@ -44,10 +46,11 @@ class Kernel:
     """Stands in for a compiled function, so that importing etaskit does not import numba."""
 
     def __init__(
-        self, function: Callable[..., Any], inline: bool, fastmath: set[str] | bool
+        self, function: Callable[..., Any], inline: bool, fastmath: set[str] | bool, allocates: bool
     ) -> None:
         functools.update_wrapper(self, function)
         self.function, self.inline, self.fastmath = function, inline, fastmath
+        self.allocates = allocates
         self._dispatcher: Any = None
 
     def __call__(self, *arguments: Any) -> Any:
@@ -63,6 +66,7 @@ class Kernel:
                     fastmath=self.fastmath,
                     nogil=True,
                     error_model="numpy",
+                    _nrt=self.allocates,
                 )
                 try:
                     self._dispatcher = jit(
@@ -116,6 +120,39 @@ class Atomic(Kernel):
                     lambda array, index, value: operation(array, index, value)
                 )
         return self._dispatcher
+
+
+class _Prefetch(Kernel):
+    """``prefetch(array, index)`` for kernels: a hint to start loading that entry into the cache."""
+
+    def __init__(self) -> None:
+        self._dispatcher = None
+
+    def dispatcher(self) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+            from llvmlite import ir
+
+            array = context.make_array(signature.args[0])(context, builder, arguments[0])
+            pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
+            kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
+            hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
+            place = builder.bitcast(builder.gep(array.data, [arguments[1]]), pointer)
+            builder.call(hint, [place, word(0), word(3), word(1)])  # to read, soon, as data
+            return context.get_dummy_value()
+
+        def typed(_: Any, array: Any, index: Any) -> Any:
+            return _numba().void(array, _numba().int64), generate
+
+        with _LOCK:
+            if self._dispatcher is None:
+                hint = _numba().extending.intrinsic(typed)
+                self._dispatcher = _numba().njit(forceinline=True)(
+                    lambda array, index: hint(array, index)
+                )
+        return self._dispatcher
+
+
+prefetch = _Prefetch()
 
 
 def _ingredients(name: str, seen: set[str]) -> Iterator[bytes]:

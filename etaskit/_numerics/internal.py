@@ -1,6 +1,6 @@
 """What this package lends to the others. Unlike the names for users, these are no promise."""
 
-from etaskit._numerics._compile import VECTORISED, compiled
+from etaskit._numerics._compile import VECTORISED, compiled, prefetch
 from etaskit._numerics._coordinates import Coordinates, Variable
 from etaskit._numerics._elementary import LN2, halve, logarithm
 from etaskit._numerics._em import maximise_by_em
@@ -55,6 +55,7 @@ __all__ = [
     "next_step",
     "omori_integral",
     "omori_quantile",
+    "prefetch",
     "quadrature",
     "respond",
     "running_sums",

@@ -4,7 +4,7 @@ import pytest
 
 import etaskit as ek
 from etaskit.physics import fault_system as fs
-from etaskit.physics.fault_system import _setup, _simulate
+from etaskit.physics.fault_system import _arrays, _lines, _setup, _simulate, _states
 
 YEAR = 365.25 * 86400
 ONE = {"x": [0.0], "y": 0.0, "z": -5e4, "length": 1e3, "width": 1e3, "strike": 0.0, "dip": 90.0}
@@ -141,3 +141,27 @@ def test_the_catalog_is_the_same_on_any_number_of_threads(monkeypatch):
     for other in runs[1:]:
         pd.testing.assert_frame_equal(other.slips, runs[0].slips, check_exact=True)
         assert other.catalog["t"].tolist() == runs[0].catalog["t"].tolist()
+
+
+def test_putting_off_distant_chunks_changes_nothing(monkeypatch):
+    system, true = fs.example(element_size=1000), _setup.reach_of
+
+    def slips(scale):
+        monkeypatch.setattr(_setup, "reach_of", lambda *given: scale * true(*given))
+        return fs.simulate(system, n_events=1000, rng=0).slips
+
+    never_put_off = slips(1e12)
+    assert slips(1).equals(never_put_off)
+    assert not slips(1e-3).equals(never_put_off)  # so the bound matters in this run
+
+
+@pytest.mark.parametrize("change", [0, 1e-9, -3e-5, 9.9e-4, -9.9e-4, 0.2])
+def test_a_locked_contact_follows_linker_and_dieterich(change):
+    elements, laws = np.zeros(1, _states.ELEMENT), np.zeros(1, _states.LAWS)
+    elements[["normal", "theta", "b"]], laws["alpha"] = (1e8, 5e9, 0.015), 0.25
+    lines, normal = np.zeros((11, 1)), 1e8 * (1 + change)
+    lines[[_arrays.NORMAL, _arrays.START, _arrays.SQUEEZE], 0] = normal, 1e8, -0.25 / 0.015
+    _lines.set_factors(lines, 0, 1, 60.0)
+    _lines.move(lines, 0, elements[0], laws[0], 60.0, 0.0, normal)
+    expected = 5e9 * (1 + change) ** (-0.25 / 0.015) + 60
+    assert elements["theta"][0] == pytest.approx(expected, rel=1e-13)

@@ -16,11 +16,19 @@ RUPTURE = np.dtype(
 )
 # A pass over all elements, and what each block found in it.
 TASK = np.dtype(
-    [(n, "f8") for n in ("t", "speed", "horizon")] + [(n, "i8") for n in ("kind", "source", "hot")]
+    [(n, "f8") for n in ("t", "speed", "horizon")]
+    + [(n, "i8") for n in ("kind", "source", "hot", "bends")]
 )
 FOUND = np.dtype([("soonest", "f8"), ("first", "i8"), ("count", "i8"), ("padding", "i8", 13)])
-SHEAR, NORMAL, SHEAR_RATE, NORMAL_RATE, RATIO, MARGIN, DUE = range(7)  # rows of `lines`
+# The rows of `lines`. An element cannot matter until shear - RATIO * normal reaches MARGIN.
+SHEAR, NORMAL, SHEAR_RATE, NORMAL_RATE, RATIO, MARGIN, DUE = range(7)
+DRAWN = 7  # the normal stress at which a line was drawn to be kept, or else 0
+START, SQUEEZE, FACTOR = 8, 9, 10  # theta changes by FACTOR = (normal / START) ** SQUEEZE
 CHUNK = 256  # elements; blocks are whole chunks
+# A chunk has read so many bends, and none of its elements can cross while room > rate * t.
+BOUND = np.dtype([("read", "i8"), ("room", "f8"), ("rate", "f8")])
+LOGGED = np.dtype([("source", "i8"), ("speed", "f8"), ("t", "f8")])
+LOG_SIZE = 256  # bends
 
 
 class State(NamedTuple):
@@ -44,3 +52,6 @@ class State(NamedTuple):
     found: Any
     listed: Integers  # the elements that each block found, from its own first place on
     signals: Integers
+    chunks: Any
+    reach: Floats
+    log: Any

@@ -2,14 +2,16 @@
 
 During a rupture every element's stress is a straight line in time, which bends when any element
 starts or stops. Only the slipping elements and those close to it are followed exactly. Each of the
-rest has a stress ratio below which nothing can happen to it, and one vectorised pass both bends
-its line and tests that ratio.
+rest has a stress ratio below which nothing can happen to it, and one vectorised pass tests that
+ratio. Chunks of elements that are far from it skip even that; see `_chunks`.
 """
 
 import numpy as np
 
 from etaskit._numerics.internal import compiled
 from etaskit.physics.fault_system._arrays import (
+    CHUNK,
+    DRAWN,
     DUE,
     MARGIN,
     NORMAL,
@@ -19,6 +21,8 @@ from etaskit.physics.fault_system._arrays import (
     SHEAR_RATE,
     State,
 )
+from etaskit.physics.fault_system._chunks import bring_up, note_bend
+from etaskit.physics.fault_system._lines import crosses, watch
 from etaskit.physics.fault_system._passes import (
     BEGIN,
     BEND,
@@ -26,9 +30,7 @@ from etaskit.physics.fault_system._passes import (
     END,
     PREPARE,
     WAIT,
-    crosses,
     share,
-    watch,
 )
 from etaskit.physics.fault_system._states import (
     LOCKED,
@@ -44,8 +46,9 @@ BETWEEN_EVENTS, UNLOADED, UNENDING, IN_AN_EVENT = range(4)  # where `run` stoppe
 _MAX_TRANSITIONS = 2000  # for each element, in one event
 _LOOK_AHEAD = 1.0  # seconds; most transitions come sooner, and then need no second pass
 
-_compiled = compiled(fastmath={"contract"})
-_inline = compiled(inline=True, fastmath={"contract"})
+_allocating = compiled()
+_compiled = compiled(allocates=False)
+_inline = compiled(inline=True, allocates=False)
 
 
 @_compiled
@@ -59,7 +62,7 @@ def _gather(state: State) -> int:
     return count
 
 
-@_compiled
+@_allocating
 def _wait(state: State) -> tuple[int, float]:
     """Under tectonic loading alone, find the next element to slip, and when."""
     elements, laws, loading, due = state.elements, state.laws[0], state.loading, state.lines[DUE]
@@ -90,6 +93,7 @@ def _wait(state: State) -> tuple[int, float]:
 @_inline
 def _catch_up(state: State, i: int, t: float) -> None:
     lines = state.lines
+    bring_up(state, i // CHUNK)
     advance(
         state.elements[i],
         state.laws[0],
@@ -118,6 +122,8 @@ def _next(state: State, t: float) -> tuple[int, float]:
         state.clock[0],
     )
     state.task[0].hot = clock.hot
+    if state.task[0].speed:
+        note_bend(state, t)
     share(state, BEND, t, t + _LOOK_AHEAD)
     first, soonest = -1, NEVER
     for k in range(clock.hot):
@@ -126,9 +132,11 @@ def _next(state: State, t: float) -> tuple[int, float]:
     if soonest > t + _LOOK_AHEAD:
         share(state, CROSS, t, soonest)
     for i in state.listed[: _gather(state)]:
+        element = elements[i]
+        if lines[DRAWN, i]:  # a kept line is too low
+            watch(lines, i, element, laws)
         if not crosses(lines, i, soonest):
             continue
-        element = elements[i]
         _catch_up(state, i, t)
         if element.state == LOCKED:
             watch(lines, i, element, laws)
@@ -188,6 +196,7 @@ def _follow(state: State, transitions: int) -> bool:
 @_compiled
 def _begin(state: State, first: int, wait: float) -> None:
     clock, rupture = state.clock[0], state.rupture[0]
+    state.task[0].bends = 0
     share(state, BEGIN, wait, 0.0)
     clock.t, clock.hot, clock.touched = clock.t + wait, _gather(state), 0
     for k in range(clock.hot):
@@ -200,6 +209,7 @@ def _end(state: State) -> None:
     """Record the event, and lock again what has fallen below steady state."""
     lines, clock, duration = state.lines, state.clock[0], state.rupture[0].t
     for i in state.touched[: clock.touched]:
+        bring_up(state, i // CHUNK)
         element, row = state.elements[i], state.rows[clock.rows]
         row[0], row[1], row[2], row[3] = clock.events, i, element.slip, element.onset
         clock.rows += 1
@@ -212,7 +222,7 @@ def _end(state: State) -> None:
     clock.t += duration
 
 
-@_compiled
+@_allocating
 def run(state: State, events: int, work: int) -> int:
     """Make up to `events` events, or fewer once `work` is spent, and say where that leaves the run.
 

@@ -7,12 +7,10 @@ of cores.
 import math
 from typing import Any
 
-import numpy as np
-
 from etaskit._numerics.internal import announce, await_block, claim, compiled, finish, next_step
-from etaskit._support.internal import Floats, Integers
 from etaskit.physics.fault_system._arrays import (
     CHUNK,
+    DRAWN,
     DUE,
     MARGIN,
     NORMAL,
@@ -20,91 +18,28 @@ from etaskit.physics.fault_system._arrays import (
     RATIO,
     SHEAR,
     SHEAR_RATE,
+    START,
     State,
 )
+from etaskit.physics.fault_system._chunks import bring_up, may_cross, reset
+from etaskit.physics.fault_system._lines import crosses, list_crossing, move, set_factors, watch
 from etaskit.physics.fault_system._states import (
     LOCKED,
     NEVER,
     NUCLEATING,
     SLIPPING,
     advance,
-    steady_friction,
     time_to_transition,
-    weakening,
 )
 
 PREPARE, WAIT, BEGIN, BEND, CROSS, END = range(6)
-_DORMANT = 1e6  # seconds from failure, beyond which an element's creep in one event is negligible
 _STALE = 5e-3  # a relative change of normal stress, after which a line is drawn again
 _SLACK = 1e-4  # of normal stress; between events, an element so near its line is looked at
+_FAR = (
+    1e-3  # of normal stress: a gap from failure, and the drift after which a kept line is redrawn
+)
 
-_compiled = compiled(fastmath={"contract"})
-_inline = compiled(inline=True, fastmath={"contract"})
-
-
-@_inline
-def watch(lines: Floats, i: int, element: Any, laws: Any) -> bool:
-    """Set the line that an element must cross before it matters; False if it matters already."""
-    ratio = element.shear / element.normal
-    if element.state == LOCKED:
-        level, slope = (
-            steady_friction(element, laws, element.theta),
-            laws.alpha * (1 - element.a / element.b),
-        )
-    else:
-        room = element.a / (weakening(element, laws) * _DORMANT * element.speed)
-        if element.state == SLIPPING or element.tip or room < 2:
-            lines[RATIO, i], lines[MARGIN, i] = 0.0, NEVER
-            return False
-        level, slope = ratio + element.a * math.log(room), laws.alpha
-    lines[RATIO, i], lines[MARGIN, i] = (
-        level - slope,
-        NEVER if element.barred else slope * element.normal,
-    )
-    return True
-
-
-@_inline
-def crosses(lines: Floats, i: Any, t: float) -> bool:
-    """Whether an element is beyond its line at time `t`."""
-    normal = lines[NORMAL, i] + lines[NORMAL_RATE, i] * t
-    return lines[SHEAR, i] + lines[SHEAR_RATE, i] * t - lines[RATIO, i] * normal >= lines[MARGIN, i]
-
-
-@_inline
-def _bend(
-    lines: Floats, row: Floats, first: int, last: int, speed: float, t: float, horizon: float
-) -> int:
-    """Bend the lines, and count those that then cross by the `horizon`."""
-    shear, normal, shear_rate, normal_rate = (
-        lines[SHEAR],
-        lines[NORMAL],
-        lines[SHEAR_RATE],
-        lines[NORMAL_RATE],
-    )
-    ratio, margin, on_shear, on_normal, count = lines[RATIO], lines[MARGIN], row[0], row[1], 0
-    for i in range(np.uint64(first), np.uint64(last)):
-        more_shear, more_normal = speed * on_shear[i], speed * on_normal[i]
-        a, b = shear[i] - more_shear * t, shear_rate[i] + more_shear
-        c, d = normal[i] - more_normal * t, normal_rate[i] + more_normal
-        count += a + b * horizon - ratio[i] * (c + d * horizon) >= margin[i]
-        shear[i], shear_rate[i], normal[i], normal_rate[i] = a, b, c, d
-    return count
-
-
-@_inline
-def _list_crossing(
-    lines: Floats, listed: Integers, place: int, first: int, last: int, t: float
-) -> int:
-    """List those that are beyond their lines at `t` from `place` on, and give the next place."""
-    count = 0
-    for i in range(np.uint64(first), np.uint64(last)):
-        count += crosses(lines, i, t)
-    for j in range(first, last if count else first):
-        if crosses(lines, j, t):
-            listed[place] = j
-            place += 1
-    return place
+_compiled = compiled(allocates=False)
 
 
 @_compiled
@@ -117,12 +52,14 @@ def _during_rupture(state: State, first: int, last: int) -> int:
         state.laws[0],
         state.elements,
     )
-    place, t, horizon, row = first, task.t, task.horizon, state.matrix[task.source]
-    speed = task.speed if task.kind == BEND else 0.0
+    place, t, speed = first, task.t, task.speed if task.kind == BEND else 0.0
+    for i in state.hot[: task.hot]:
+        if first <= i < last:
+            state.chunks[i // CHUNK].room = -NEVER
     for start in range(first, last, CHUNK):
-        stop = min(start + CHUNK, last)
-        if not speed or _bend(lines, row, start, stop, speed, t, horizon):
-            place = _list_crossing(lines, listed, place, start, stop, horizon)
+        if may_cross(state, start // CHUNK, speed):
+            stop = min(start + CHUNK, last)
+            place = list_crossing(lines, listed, place, start, stop, task.horizon)
     for k in range(task.hot if task.kind == BEND else 0):
         i = state.hot[k]
         if first <= i < last:
@@ -150,10 +87,15 @@ def _begin(state: State, first: int, last: int) -> int:
         state.listed,
     )
     place, wait = first, state.task[0].t
+    for start in range(first, last, CHUNK):
+        reset(state, start // CHUNK)
+    set_factors(lines, first, last, wait)
     for i in range(first, last):
         element = elements[i]
         elapsed = wait - element.t
-        advance(
+        move(
+            lines,
+            i,
             element,
             laws,
             wait,
@@ -162,9 +104,18 @@ def _begin(state: State, first: int, last: int) -> int:
         )
         element.t, element.slip, element.onset = 0.0, 0.0, -1.0
         lines[SHEAR, i], lines[NORMAL, i] = element.shear, element.normal
+        lines[START, i] = element.normal
+        # A locked element far from failure keeps one line, set a little low, for many events.
+        gap = lines[MARGIN, i] + lines[RATIO, i] * element.normal - element.shear
+        far = element.state == LOCKED and gap > _FAR * element.normal
+        if far and abs(lines[DRAWN, i] - element.normal) < _FAR * element.normal:
+            continue
         if not watch(lines, i, element, laws):
             element.hot, listed[place] = True, i
             place += 1
+        elif far:
+            lines[MARGIN, i] -= _SLACK * element.normal
+            lines[DRAWN, i] = element.normal
     return place
 
 
@@ -175,13 +126,22 @@ def _settle(state: State, first: int, last: int, found: Any) -> None:
     duration, ending = state.task[0].t, state.task[0].kind == END
     found.first, found.soonest = -1, NEVER
     for i in range(first, last):
+        if ending and i % CHUNK == 0:
+            bring_up(state, i // CHUNK)
+            set_factors(lines, i, min(i + CHUNK, last), duration)
         element = elements[i]
         stale = not ending or element.state != LOCKED or element.barred
         if ending:
             normal = lines[NORMAL, i] + lines[NORMAL_RATE, i] * duration
             stale |= abs(normal - element.normal) > _STALE * normal
-            advance(
-                element, laws, duration, lines[SHEAR, i] + lines[SHEAR_RATE, i] * duration, normal
+            move(
+                lines,
+                i,
+                element,
+                laws,
+                duration,
+                lines[SHEAR, i] + lines[SHEAR_RATE, i] * duration,
+                normal,
             )
             if element.state == NUCLEATING and element.speed * element.theta < element.dc:
                 element.state = LOCKED
@@ -197,7 +157,7 @@ def _settle(state: State, first: int, last: int, found: Any) -> None:
         # An older line serves, since a contact only strengthens with age. The slack covers its bending.
         near_floor = element.normal <= 2 * element.floor
         lines[SHEAR, i] = math.inf if near_floor else element.shear + _SLACK * element.normal
-        lines[NORMAL, i] = element.normal
+        lines[NORMAL, i] = lines[START, i] = element.normal
         lines[SHEAR_RATE, i], lines[NORMAL_RATE, i] = loading[0, i], loading[1, i]
 
 

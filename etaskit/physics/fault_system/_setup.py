@@ -9,6 +9,7 @@ from etaskit._numerics.internal import team_signals
 from etaskit._support.internal import InputError, Integers
 from etaskit.catalog.internal import as_numbers, refuse
 from etaskit.physics.fault_system import _arrays, _states
+from etaskit.physics.fault_system._chunks import reach_of
 from etaskit.physics.fault_system._guards import sever, stabilise
 from etaskit.physics.fault_system._settings import SystemSettings
 from etaskit.physics.fault_system._system import FaultSystem
@@ -64,7 +65,7 @@ def initial_state(
         matrix,
         loading,
         *_neighbours(table),
-        lines=np.zeros((7, size)),
+        lines=np.zeros((11, size)),
         hot=np.zeros(size, np.int64),
         touched=np.zeros(size, np.int64),
         events=np.zeros((BURST, 3)),
@@ -75,7 +76,11 @@ def initial_state(
         found=np.zeros(blocks, _arrays.FOUND),
         listed=np.zeros(size, np.int64),
         signals=team_signals(blocks),
+        chunks=np.zeros(-(-size // _arrays.CHUNK), _arrays.BOUND),
+        reach=reach_of(matrix, loading),
+        log=np.zeros(_arrays.LOG_SIZE, _arrays.LOGGED),
     )
+    state.lines[_arrays.SQUEEZE] = -settings.alpha / elements["b"]
     return state, pd.concat([severed, overlapping], ignore_index=True), held
 
 

@@ -32,8 +32,9 @@ LAWS = np.dtype(
     ]
 )
 
-_scalar = compiled(fastmath={"contract", "arcp"})
-_inline = compiled(inline=True, fastmath={"contract", "arcp"})
+# A run is chaotic, so its kernels take no liberties with rounding.
+_scalar = compiled(allocates=False)
+_inline = compiled(inline=True, allocates=False)
 
 
 @_inline

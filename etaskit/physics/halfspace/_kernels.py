@@ -13,15 +13,17 @@ import numpy as np
 from etaskit._numerics.internal import compiled
 from etaskit._support.internal import Floats
 from etaskit.physics.halfspace import _okada
-from etaskit.physics.halfspace._okada import FAST, corner, gradient_a, gradient_b, gradient_c
+from etaskit.physics.halfspace._okada import corner, gradient_a, gradient_b, gradient_c
 
 BLOCK = 256
 # One record, so that LLVM sees that the rows cannot overlap, and vectorises over the points.
 WORK = np.dtype([("local", "f8", (3, BLOCK + 8)), ("sum", "f8", (6, BLOCK + 8))])
 _EDGE = 1e-12  # the square of the distance, in element widths, that counts as on an edge
 
-_inline = compiled(inline=True, fastmath=FAST)
-_compiled = compiled(fastmath=FAST)
+# No fastmath: its last digits differ between freshly compiled and cached code, and a chaotic run of a
+# fault system would then give another catalog.
+_inline = compiled(inline=True)
+_compiled = compiled()
 
 
 @_inline

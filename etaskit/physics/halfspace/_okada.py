@@ -10,8 +10,7 @@ from typing import Any
 
 from etaskit._numerics.internal import compiled
 
-FAST = {"contract", "arcp", "nsz"}
-_inline = compiled(inline=True, fastmath=FAST)
+_inline = compiled(inline=True)
 
 
 @_inline
