@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, settings
 import etaskit as ek
 
 matplotlib.use("Agg")
+os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")  # or one worker's idle threads slow the next
 if os.environ.get("ETASKIT_DATA"):  # some tests change folder
     os.environ["ETASKIT_DATA"] = str(Path(os.environ["ETASKIT_DATA"]).resolve())
 settings.register_profile(
