@@ -1,5 +1,6 @@
 """The one decorator behind which all compilation happens."""
 
+import abc
 import functools
 import hashlib
 import sys
@@ -92,64 +93,73 @@ class Kernel:
         return self.function
 
 
-class Atomic(Kernel):
+class _Intrinsic(Kernel, abc.ABC):
+    """An operation for kernels that numba lacks, written as LLVM instructions."""
+
+    def __init__(self) -> None:
+        self._dispatcher = None
+
+    def dispatcher(self) -> Any:
+        with _LOCK:
+            if self._dispatcher is None:
+                call = self._call(_numba().extending.intrinsic, _numba().int64)
+                self._dispatcher = _numba().njit(forceinline=True)(call)
+        return self._dispatcher
+
+    @abc.abstractmethod
+    def _call(self, intrinsic: Any, integer: Any) -> Callable[..., Any]:
+        """A plain function that calls the instructions, for numba to compile."""
+
+    @staticmethod
+    def _place(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        """The address of ``array[index]``, from the first two arguments."""
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        return builder.gep(array.data, [arguments[1]])
+
+
+class Atomic(_Intrinsic):
     """``operation(array, index, value)`` for kernels: one indivisible update, which gives the old value.
 
     It orders all reads and writes around it, so threads can signal with it. "read" changes nothing.
     """
 
     def __init__(self, operation: Literal["read", "xchg", "max"]) -> None:
-        self.operation, self._dispatcher = operation, None
+        super().__init__()
+        self.operation = operation
 
-    def dispatcher(self) -> Any:
+    def _call(self, intrinsic: Any, integer: Any) -> Callable[..., Any]:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            array = context.make_array(signature.args[0])(context, builder, arguments[0])
-            place = builder.gep(array.data, [arguments[1]])
+            place = self._place(context, builder, signature, arguments)
             if self.operation == "read":
                 return builder.load_atomic(place, "acquire", 8)
             return builder.atomic_rmw(self.operation, place, arguments[2], "seq_cst")
 
         def typed(_: Any, array: Any, index: Any, value: Any) -> Any:
-            integer = _numba().int64
             return integer(array, integer, integer), generate
 
-        with _LOCK:
-            if self._dispatcher is None:
-                operation = _numba().extending.intrinsic(typed)
-                self._dispatcher = _numba().njit(forceinline=True)(
-                    lambda array, index, value: operation(array, index, value)
-                )
-        return self._dispatcher
+        operation = intrinsic(typed)
+        return lambda array, index, value: operation(array, index, value)
 
 
-class _Prefetch(Kernel):
+class _Prefetch(_Intrinsic):
     """``prefetch(array, index)`` for kernels: a hint to start loading that entry into the cache."""
 
-    def __init__(self) -> None:
-        self._dispatcher = None
-
-    def dispatcher(self) -> Any:
+    def _call(self, intrinsic: Any, integer: Any) -> Callable[..., Any]:
         def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
             from llvmlite import ir
 
-            array = context.make_array(signature.args[0])(context, builder, arguments[0])
             pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
             kind = ir.FunctionType(ir.VoidType(), [pointer, word, word, word])
             hint = builder.module.declare_intrinsic("llvm.prefetch", [pointer], kind)
-            place = builder.bitcast(builder.gep(array.data, [arguments[1]]), pointer)
+            place = builder.bitcast(self._place(context, builder, signature, arguments), pointer)
             builder.call(hint, [place, word(0), word(3), word(1)])  # to read, soon, as data
             return context.get_dummy_value()
 
         def typed(_: Any, array: Any, index: Any) -> Any:
-            return _numba().void(array, _numba().int64), generate
+            return _numba().void(array, integer), generate
 
-        with _LOCK:
-            if self._dispatcher is None:
-                hint = _numba().extending.intrinsic(typed)
-                self._dispatcher = _numba().njit(forceinline=True)(
-                    lambda array, index: hint(array, index)
-                )
-        return self._dispatcher
+        hint = intrinsic(typed)
+        return lambda array, index: hint(array, index)
 
 
 prefetch = _Prefetch()

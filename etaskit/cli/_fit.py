@@ -67,9 +67,7 @@ def fit(
         raise InputError("--prior serves only the temporal model")
     arguments, catalog = dict(locals()), read(files)
     first, last = instant(start, catalog), instant(end, catalog)
-    least = found_mc(
-        number_or_text(mc), catalog, shell=True, start=first, end=last, region=rectangle(region)
-    )
+    least = found_mc(number_or_text(mc), catalog, start=first, end=last, region=rectangle(region))
     result: Fit
     if spacetime:
         options = SpaceTimeSettings.asked(

@@ -21,7 +21,6 @@ from etaskit.cli._options import (
 from etaskit.etas import fit_etas
 from etaskit.forecasting import forecast as simulate_forecast
 from etaskit.forecasting import forecast_aftershocks
-from etaskit.magnitudes.internal import found_mc
 
 
 def forecast(
@@ -81,8 +80,7 @@ def forecast(
         )
     else:
         past = history_of(catalog, min(first, catalog.end), inclusive=True)
-        least = found_mc(number_or_text(mc), past, shell=True)
-        fit = fit_etas(past, mc=least, fixed=fixed, incompleteness=incompleteness)
+        fit = fit_etas(past, mc=number_or_text(mc), fixed=fixed, incompleteness=incompleteness)
         result = simulate_forecast(
             fit,
             duration,

@@ -7,7 +7,7 @@ import inspect
 import re
 import shlex
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -142,6 +142,19 @@ def in_flags(message: str) -> str:
         )
 
     return re.sub(rf"\b({keywords})=({literal})?(, (?=(?:{keywords})=))?", flag, message)
+
+
+def advice_in_flags(message: str, keywords: Collection[str]) -> str:
+    """Respell advice such as ``mc=`` or ``mc='ks'``, if the command has a flag of that name.
+
+    A number that is only reported, as in ``mc=2.5``, stays as it is.
+    """
+
+    def flag(found: re.Match[str]) -> str:
+        spelt = f"--{found[1].replace('_', '-')} {found[2] or ''}".strip()
+        return spelt if found[1] in keywords else found[0]
+
+    return re.sub(r"(?<!\S)(\w+)=(?:'(\w+)'|(?=[,; ]|$))", flag, message)
 
 
 def with_catalog_options(command: Callable[..., None]) -> Callable[..., None]:

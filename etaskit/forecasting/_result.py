@@ -21,31 +21,14 @@ from etaskit._support.internal import (
     checks,
     storable,
     warn,
-    warn_of,
 )
 from etaskit.catalog import Catalog, Region
-from etaskit.catalog.internal import (
-    Period,
-    TimeAxis,
-    at_least,
-    axis_of,
-    covered,
-    essentials,
-    is_geographic,
-    require_catalog,
-)
-from etaskit.etas.internal import (
-    Model,
-    magnitude_law,
-    mismatch,
-    misses_events,
-    process_of,
-    threshold_cautions,
-    threshold_of,
-)
+from etaskit.catalog.internal import TimeAxis, at_least, is_geographic
+from etaskit.etas.internal import Model, magnitude_law, misses_events, threshold_of
 from etaskit.forecasting import _plotting
 from etaskit.forecasting._csep import write_catalogs, write_grid
 from etaskit.forecasting._frame import counted_magnitudes, median_and_range
+from etaskit.forecasting._observed import Scope, number_test
 from etaskit.magnitudes.internal import MagnitudeLaw
 
 if TYPE_CHECKING:
@@ -219,49 +202,11 @@ class Forecast(Displayed):
             )
         return self.counts
 
-    def _start_in(self, catalog: Catalog) -> float:
-        """The forecast's start, in the catalog's days."""
-        return self.start + axis_of(require_catalog(catalog)).shift_from(
-            TimeAxis.from_origin(self.origin)
+    @property
+    def _scope(self) -> Scope:
+        return Scope(
+            self.model, self.region, self.origin, self.start, self.lags, self.horizons, self._recent
         )
-
-    def _observed(self, catalog: Catalog) -> pd.Series:
-        """The count by each lag that the catalog covers."""
-        zero = self._start_in(catalog)
-        if (self.origin is None) != (catalog.origin is None):
-            warn(
-                "only one of the forecast and the catalog has dates, so their days are taken to be the same"
-            )
-        if (first := covered(catalog, Period(zero, zero + self.horizons[0])).start) > zero:
-            raise InputError(
-                f"the catalog begins {first - zero:g} days after the forecast, so it cannot give the "
-                "counts; if that time was observed and had no events, say so with ek.Catalog(table, start=)"
-            )
-        cautions = threshold_cautions(self.model, catalog)
-        if self.region is not None:
-            catalog = (
-                essentials(catalog).select(min_magnitude=self.model.mc).select(region=self.region)
-            )
-        warn_of(cautions or self._other_data(catalog, zero))
-        t = process_of(self.model, catalog).scored_times(Period(zero, max(zero, catalog.end)))
-        lags = self.lags[zero + self.lags <= catalog.end + 1e-9]
-        # A change of origin moves a time by rounding, which must not bring in an event at the start.
-        before, *counts = np.searchsorted(t, zero + np.append(0, lags) + 1e-9, "right")
-        return pd.Series(np.array(counts, int) - before, lags)
-
-    def _other_data(self, catalog: Catalog, zero: float) -> list[str]:
-        """A caution if the catalog reaches back before the start, the day `zero`, with other events."""
-        if self._recent is None or not len(self._recent):
-            return []
-        both = Period(
-            max(zero + self._recent[0] - 1e-6, catalog.start),
-            min(zero + self._recent[-1] + 1e-6, catalog.end),
-        )
-        if both.duration <= 0:
-            return []
-        own = zero + self._recent[zero + self._recent >= both.start]
-        found = mismatch(own, process_of(self.model, catalog).scored_times(both))
-        return [f"the forecast's history is of other data: {found}"] * bool(found)
 
     def number_test(self, catalog: Catalog) -> pd.DataFrame:
         """Set what happened against the forecast, for each horizon that `catalog` covers.
@@ -279,22 +224,9 @@ class Forecast(Displayed):
         -------
         pandas.DataFrame
         """
-        observed = self._observed(catalog)
-        observed = observed[observed.index.isin(self.horizons)].rename_axis("days")
-        if observed.empty:
-            raise InputError(
-                f"the catalog ends before the first horizon, {self.horizons[0]:g} days after the start"
-            )
+        observed = self._scope.at_horizons(catalog)
         counts = self._recordable[:, np.searchsorted(self.lags, observed.index)]
-        if self.stopped and (observed.to_numpy() >= counts[:, -1].max()).any():
-            warn("more events happened than max_events let a run have, so the test is not valid")
-        shares = {
-            "p_too_few": (counts >= observed.to_numpy()).mean(axis=0),
-            "p_too_many": (counts <= observed.to_numpy()).mean(axis=0),
-        }
-        return observed.to_frame("observed").assign(
-            median=median_and_range(counts)["median"], **shares
-        )
+        return number_test(observed, counts, stopped=bool(self.stopped))
 
     def write_csep(self, path: PathLike, *, cell_size: float | None = None) -> None:
         """Write the forecast for pyCSEP: as catalogs (``.csv``), or as a grid (``.dat``).
@@ -341,7 +273,7 @@ class Forecast(Displayed):
         return _plotting.fan(
             self.lags,
             self.counts if observed is None else self._recordable,
-            None if observed is None else self._observed(observed),
+            None if observed is None else self._scope.counts_in(observed),
             f"{'Recorded' if observed is not None and self.recorded is not None else 'All'} "
             f"events, M ≥ {self.model.mc:g}",
             self._issued,
@@ -388,7 +320,7 @@ class Forecast(Displayed):
         )
         seen = None
         if observed is not None:
-            zero = self._start_in(observed)
+            zero = self._scope.start_in(observed)
             seen = observed.select(min_magnitude=self.model.mc).select(region=region).events
             seen = seen[(seen["t"] > zero) & (seen["t"] <= zero + days)]
         title = f"M ≥ {self.model.mc:g} in the {_days(days)} from {self._issued}"
@@ -442,7 +374,8 @@ class Forecast(Displayed):
             for days, chance in self.chance_of_larger.items()
         )
         name = "ETAS" if mainshock.method == "etas" else "Reasenberg-Jones"
-        ratio = np.median(self._recordable[:, -1]) / max(float(np.median(self.counts[:, -1])), 1e-9)
+        seen = self._recordable[:, -1]
+        ratio = np.median(seen) / max(float(np.median(self.counts[:, -1])), 1e-9)
         lag = self.start - mainshock.t
         own = {
             "issued": f"{self._issued}, {_days(lag)} after the M{mainshock.magnitude:.3g}",

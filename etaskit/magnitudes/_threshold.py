@@ -21,7 +21,7 @@ GivenMc: TypeAlias = float | str | McEstimate | None
 GivenCompleteness: TypeAlias = Completeness | GivenMc
 
 
-def found_mc(mc: Any, catalog: Catalog, *, shell: bool = False, **selection: Any) -> Any:
+def found_mc(mc: Any, catalog: Catalog, **selection: Any) -> Any:
     """Turn an estimate, or a method's name, into a number. The method sees only the `selection`."""
     if isinstance(mc, McEstimate):
         return mc.value
@@ -38,10 +38,9 @@ def found_mc(mc: Any, catalog: Catalog, *, shell: bool = False, **selection: Any
     if len(events) >= MIN_EVENTS:
         commonest = estimate_mc(events).value
         hint = f" It is at least {commonest:g}, the commonest magnitude, and often a unit higher."
-    name, estimate = ("--mc", "") if shell else ("mc=", " the result of ek.estimate_mc(catalog),")
     raise InputError(
-        f"give {name}, the magnitude from which the catalog records every event: a number,"
-        f"{estimate} or a method's name such as 'ks'.{hint}"
+        "give mc=, the magnitude from which the catalog records every event: a number, or the "
+        f"name of a method of ek.estimate_mc, such as 'ks'.{hint}"
     )
 
 

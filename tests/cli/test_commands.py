@@ -53,8 +53,10 @@ def test_fit_prints_the_fit(file, capsys):
     ("arguments", "message"),
     [
         ("fit missing.csv --mc 3", "no file is named or matches 'missing.csv'"),
-        ("fit FILE", "--mc"),
-        ("forecast FILE", "--mc"),
+        ("fit FILE", "give --mc, the"),
+        ("forecast FILE", "give --mc, the"),
+        ("forecast FILE --mainshock largest", "'largest' in --mainshock is neither"),
+        ("forecast FILE --mainshock =cmd|../1498", "give --mc, the"),
         ("fit FILE --mc 12", "at least 10 events"),
         ("fit FILE --mc 3 --fix alpha", "NAME=VALUE"),
         ("fit FILE --mc 3 --columns size=magnitude", "--columns names 'size'"),

@@ -159,7 +159,7 @@ def test_putting_off_distant_chunks_changes_nothing(monkeypatch):
 def test_a_locked_contact_follows_linker_and_dieterich(change):
     elements, laws = np.zeros(1, _states.ELEMENT), np.zeros(1, _states.LAWS)
     elements[["normal", "theta", "b"]], laws["alpha"] = (1e8, 5e9, 0.015), 0.25
-    lines, normal = np.zeros((11, 1)), 1e8 * (1 + change)
+    lines, normal = np.zeros((_arrays.LINE_ROWS, 1)), 1e8 * (1 + change)
     lines[[_arrays.NORMAL, _arrays.START, _arrays.SQUEEZE], 0] = normal, 1e8, -0.25 / 0.015
     _lines.set_factors(lines, 0, 1, 60.0)
     _lines.move(lines, 0, elements[0], laws[0], 60.0, 0.0, normal)

@@ -24,6 +24,7 @@ FOUND = np.dtype([("soonest", "f8"), ("first", "i8"), ("count", "i8"), ("padding
 SHEAR, NORMAL, SHEAR_RATE, NORMAL_RATE, RATIO, MARGIN, DUE = range(7)
 DRAWN = 7  # the normal stress at which a line was drawn to be kept, or else 0
 START, SQUEEZE, FACTOR = 8, 9, 10  # theta changes by FACTOR = (normal / START) ** SQUEEZE
+LINE_ROWS = FACTOR + 1
 CHUNK = 256  # elements; blocks are whole chunks
 # A chunk has read so many bends, and none of its elements can cross while room > rate * t.
 BOUND = np.dtype([("read", "i8"), ("room", "f8"), ("rate", "f8")])

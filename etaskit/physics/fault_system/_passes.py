@@ -35,9 +35,8 @@ from etaskit.physics.fault_system._states import (
 PREPARE, WAIT, BEGIN, BEND, CROSS, END = range(6)
 _STALE = 5e-3  # a relative change of normal stress, after which a line is drawn again
 _SLACK = 1e-4  # of normal stress; between events, an element so near its line is looked at
-_FAR = (
-    1e-3  # of normal stress: a gap from failure, and the drift after which a kept line is redrawn
-)
+# Of normal stress: a gap from failure, and the drift after which a kept line is drawn again.
+_FAR = 1e-3
 
 _compiled = compiled(allocates=False)
 

@@ -65,7 +65,7 @@ def initial_state(
         matrix,
         loading,
         *_neighbours(table),
-        lines=np.zeros((11, size)),
+        lines=np.zeros((_arrays.LINE_ROWS, size)),
         hot=np.zeros(size, np.int64),
         touched=np.zeros(size, np.int64),
         events=np.zeros((BURST, 3)),
