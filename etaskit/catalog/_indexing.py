@@ -44,7 +44,7 @@ def _sliced(key: slice, size: int) -> Integers:
 
 def _mask(key: Any, size: int) -> Booleans:
     if isinstance(key, pd.Series) and len(key) == size:
-        key = key.sort_index()  # as after sorting the events by another column
+        key = _in_row_order(key)
     flags = pd.array(key) if np.ndim(key) == 1 else None
     if flags is None or not pd.api.types.is_bool_dtype(flags):
         raise InputError(
@@ -54,6 +54,20 @@ def _mask(key: Any, size: int) -> Booleans:
     if len(flags) != size:
         raise InputError(f"the mask has {len(flags):,} values, but the catalog has {size:,} events")
     return flags.to_numpy(bool, na_value=False)
+
+
+def _in_row_order(key: pd.Series) -> pd.Series:
+    """Row numbers, as after sorting the events by another column, put each value with its event."""
+    if isinstance(key.index, pd.DatetimeIndex) and key.index.is_monotonic_increasing:
+        return key
+    if pd.api.types.is_integer_dtype(key.index):
+        ordered = key.sort_index()
+        if ordered.index.equals(pd.RangeIndex(len(key))):
+            return ordered
+    raise InputError(
+        "the mask's index is not the catalog's row numbers, so its order is unclear; "
+        "if its values are in the catalog's order, pass mask.to_numpy()"
+    )
 
 
 def _spanned(rows: Integers, t: Floats, whole: Period) -> Period:

@@ -33,6 +33,16 @@ def test_masks_of_every_kind():
         assert (CATALOG[key].start, CATALOG[key].end) == (CATALOG.start, CATALOG.end)
 
 
+def test_a_mask_with_other_labels_never_picks_the_wrong_events():
+    by_time = CATALOG.events.set_index("time")["magnitude"] >= 4
+    assert CATALOG[by_time].events.equals(CATALOG.select(min_magnitude=4).events)
+    names = [f"ci{row}" for row in range(len(CATALOG))]
+    by_depth = CATALOG.events.set_index("depth")["magnitude"] >= 4
+    for mask in (by_time.set_axis(names), by_time[::-1], by_depth, by_depth.sort_index()):
+        with pytest.raises(ek.EtaskitError, match="to_numpy"):
+            CATALOG[mask]
+
+
 def test_time_that_is_cut_away_never_counts_as_quiet():
     early = CATALOG["time"] < "2005"
     rate = ek.fit_etas(CATALOG.select(end="2005"), mc=2).model.mu
