@@ -1,6 +1,7 @@
 """Run the benchmarks and print their tables; with --write, put them in docs/benchmarks.md."""
 
 import argparse
+import compileall
 import importlib
 import re
 import subprocess
@@ -17,7 +18,8 @@ GROUPS = (
     "spacetime",
     "scans",
 )
-PAGE = Path(__file__).parents[1] / "docs/benchmarks.md"
+ROOT = Path(__file__).parents[1]
+PAGE = ROOT / "docs/benchmarks.md"
 
 
 def _table(group: str) -> str:
@@ -40,6 +42,7 @@ def main() -> None:
     arguments = parser.parse_args()
     if unknown := set(arguments.groups) - set(GROUPS):
         parser.error(f"unknown groups: {sorted(unknown)}")
+    compileall.compile_dir(ROOT / "etaskit", quiet=1)  # as pip does when it installs a wheel
     for group in arguments.groups or GROUPS:
         table = _table(group)
         if arguments.write:
