@@ -3,6 +3,7 @@
 import argparse
 import compileall
 import importlib
+import os
 import re
 import subprocess
 import sys
@@ -22,14 +23,30 @@ ROOT = Path(__file__).parents[1]
 PAGE = ROOT / "docs/benchmarks.md"
 
 
+def _compiled() -> dict[Path, int]:
+    """The kernels in Numba's cache, and when each was written."""
+    cache = Path(os.environ.get("NUMBA_CACHE_DIR") or ROOT / "etaskit")
+    return {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")}
+
+
+def _rows(group: str, case: str) -> list[str]:
+    """Run a case in a fresh process, so that peak memory is its own.
+
+    Long tasks are timed once, so a case that had to compile a kernel is run again.
+    """
+    code = f"import benchmarks.{group} as g, benchmarks.measure as m; m.report(g.{case})"
+    command, before = [sys.executable, "-c", code], _compiled()
+    output = subprocess.check_output(command, text=True)
+    if _compiled() != before:
+        print(f"{case} compiled kernels; timing it again", flush=True)
+        output = subprocess.check_output(command, text=True)
+    return output.splitlines()
+
+
 def _table(group: str) -> str:
-    """Each case gets a fresh process, so that peak memory is its own."""
     lines = ["| Task | etaskit | Target | Beside it |", "|---|---|---|---|"]
     for case in importlib.import_module(f"benchmarks.{group}").CASES:
-        code = (
-            f"import benchmarks.{group} as g, benchmarks.measure as m; m.report(g.{case.__name__})"
-        )
-        rows = subprocess.check_output([sys.executable, "-c", code], text=True).splitlines()
+        rows = _rows(group, case.__name__)
         print("\n".join(rows), flush=True)
         lines += [row for row in rows if row.startswith("|")]
     return "\n".join(lines)
